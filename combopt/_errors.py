@@ -1,0 +1,67 @@
+"""The errors that combopt raises, and how they quote the user's labels."""
+
+from collections.abc import Collection
+from itertools import islice
+from typing import Any
+
+MAX_QUOTED_LABELS = 8  # enough to recognise a set, few enough for one line
+
+
+class ComboptError(Exception):
+    """The base of every error that combopt raises."""
+
+
+class InputError(ComboptError, ValueError):
+    """The input is malformed. The message names the edge, element or line at fault."""
+
+
+class CertificateError(ComboptError):
+    """A certificate does not prove what is claimed."""
+
+
+class InfeasibleError(ComboptError):
+    """Nothing satisfies the constraints. ``certificate`` proves it."""
+
+    def __init__(self, message: str, certificate: Any = None) -> None:
+        super().__init__(message)
+        self.certificate = certificate
+
+
+class UnboundedError(ComboptError):
+    """The objective improves without end. ``certificate`` proves it."""
+
+    def __init__(self, message: str, certificate: Any = None) -> None:
+        super().__init__(message)
+        self.certificate = certificate
+
+
+class NotSubmodularError(ComboptError):
+    """The function is not submodular.
+
+    ``witness`` is a pair of sets with ``f(A) + f(B) < f(A | B) + f(A & B)``, or None.
+    """
+
+    def __init__(self, message: str, witness: Any = None) -> None:
+        super().__init__(message)
+        self.witness = witness
+
+
+class NotMatroidError(ComboptError):
+    """The set system is not a matroid. ``witness`` holds the sets that show it, or None."""
+
+    def __init__(self, message: str, witness: Any = None) -> None:
+        super().__init__(message)
+        self.witness = witness
+
+
+def quote(labels: Collection[object], separator: str = ", ") -> str:
+    """List the first few labels for a message."""
+    shown = separator.join(repr(label) for label in islice(labels, MAX_QUOTED_LABELS))
+    hidden = len(labels) - MAX_QUOTED_LABELS
+    return f"{shown}{separator}... ({hidden:,} more)" if hidden > 0 else shown
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Refuse an option that is not one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {quote(choices)}, not {value!r}")

@@ -1,0 +1,38 @@
+"""Exact numbers: how the user's are read, held in arrays, and given back."""
+
+from combopt._exact.arrays import (
+    INT64_ROOM,
+    Array,
+    Floats,
+    Indices,
+    Mask,
+    Numbers,
+    magnitude,
+    pack,
+    sum_at,
+    times,
+)
+from combopt._exact.reading import read_number, read_numbers
+from combopt._exact.scalars import Kind, Number, Rational, present, ratio, show, to_float
+
+__all__ = [
+    "INT64_ROOM",
+    "Array",
+    "Floats",
+    "Indices",
+    "Kind",
+    "Mask",
+    "Number",
+    "Numbers",
+    "Rational",
+    "magnitude",
+    "pack",
+    "present",
+    "ratio",
+    "read_number",
+    "read_numbers",
+    "show",
+    "sum_at",
+    "times",
+    "to_float",
+]

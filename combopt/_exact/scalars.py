@@ -1,0 +1,69 @@
+"""Single exact numbers, and their way back to the type that the user gave."""
+
+import math
+import sys
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
+from enum import IntEnum
+from fractions import Fraction
+
+Rational = int | Fraction
+Number = int | Fraction | Decimal | float
+
+_UNROUNDED = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
+MAX_SHOWN_BITS = 200  # a longer number is shown in scientific notation
+
+
+class Kind(IntEnum):
+    """The type in which values are reported. Mixed data takes the greatest."""
+
+    INT = 0
+    DECIMAL = 1
+    FRACTION = 2
+    FLOAT = 3
+
+
+def ratio(numerator: int, denominator: int) -> Rational:
+    """The exact quotient, as an int where it is whole."""
+    whole, rest = divmod(numerator, denominator)
+    return Fraction(numerator, denominator) if rest else whole
+
+
+def to_float(value: Rational) -> float:
+    """The nearest finite float."""
+    try:
+        return float(value)
+    except OverflowError:
+        return sys.float_info.max if value > 0 else -sys.float_info.max
+
+
+def present(value: Rational, kind: Kind, toward: float | None = None) -> Number:
+    """Give `value` the type `kind`, or keep it exact if that type cannot hold it.
+
+    A float is the nearest one, or with ``toward=±inf`` the nearest on that side, which
+    keeps a bound true.
+    """
+    if kind is Kind.FLOAT and abs(value) <= sys.float_info.max:
+        nearest = float(value)
+        if toward is not None and nearest != value and (nearest < value) == (toward > 0):
+            return math.nextafter(nearest, toward)
+        return nearest
+    if kind is Kind.DECIMAL:
+        places = value.denominator.bit_length()
+        digits, rest = divmod(value.numerator * 10**places, value.denominator)
+        if not rest:
+            while places and digits % 10 == 0:
+                digits, places = digits // 10, places - 1
+            return Decimal(digits).scaleb(-places, _UNROUNDED)
+    if kind is Kind.FRACTION:
+        return Fraction(value)
+    return ratio(value.numerator, value.denominator)
+
+
+def show(value: Number) -> str:
+    """Write a number for a summary or a message, however long it is."""
+    if isinstance(value, int | Fraction):
+        top, bottom = value.numerator, value.denominator
+        if max(top.bit_length(), bottom.bit_length()) > MAX_SHOWN_BITS:
+            context = Context(prec=13, Emax=MAX_EMAX, Emin=MIN_EMIN)
+            return f"about {context.divide(Decimal(top), Decimal(bottom)):e}"
+    return str(value)

@@ -1,0 +1,91 @@
+"""The maximum flow from a set of sources, as a set function."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from combopt._errors import InputError
+from combopt._exact import Array, Indices, Mask, Rational, pack
+from combopt.algorithms.digraphs import reachable
+from combopt.algorithms.maxflow.scaling import MaximumFlow
+from combopt.oracles.constraints import Constraints
+from combopt.oracles.cut import CutOracle
+from combopt.oracles.evaluation import WeightedOracle
+from combopt.oracles.graphs import Attribute, read_graph
+from combopt.oracles.ground import Ground, Label
+from combopt.oracles.network import Network, overlay
+from combopt.oracles.set_function import SetFunction
+
+
+class FlowFunction(SetFunction):
+    """The maximum flow from the chosen sources to a sink.
+
+    Parameters
+    ----------
+    graph : networkx graph, igraph graph or adjacency matrix
+    sources : iterable
+        The nodes that make up the ground set. One with an uncapacitated path to the sink is
+        never chosen.
+    sink : node
+    capacity : str, callable or None
+        The edge attribute, a function ``(u, v, data)``, or None for 1 on every edge. An edge
+        without the attribute is uncapacitated.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import combopt as co
+    >>> graph = nx.DiGraph()
+    >>> graph.add_weighted_edges_from([("a", "m", 3), ("b", "m", 3), ("m", "t", 4)], "capacity")
+    >>> f = co.FlowFunction(graph, ["a", "b"], "t")
+    >>> f({"a"}), f({"a", "b"})
+    (3, 4)
+    """
+
+    def __init__(
+        self, graph: Any, sources: Iterable[Label], sink: Label, *, capacity: Attribute = "capacity"
+    ) -> None:
+        cut = CutOracle(read_graph(graph), capacity, "capacity")
+        ground, nodes = Ground(sources), cut.edges.nodes
+        starts, end = nodes.positions(ground.labels, "sources"), nodes.positions([sink], "sink")
+        if end[0] in starts:
+            raise InputError(f"the sink {sink!r} is also a source")
+        self._bind(ground, FlowOracle(cut, starts, end))
+
+
+class FlowOracle(WeightedOracle):
+    """The least cut between the chosen `sources` and the `sink`."""
+
+    def __init__(self, cut: CutOracle, sources: Indices, sink: Indices) -> None:
+        self.size, self.weights = len(sources), cut.weights
+        unbounded = reachable(cut.size, cut.hard.heads, cut.hard.tails, sink)[sources]
+        self.hard = Constraints(exclude=np.flatnonzero(unbounded))
+        self._graph = cut.network().subject_to(replace(cut.hard, exclude=sink))
+        self._sources, self._bounded = sources, np.flatnonzero(~unbounded)
+
+    def value(self, mask: Mask) -> Rational:
+        return self._solve(self._sources[self._bounded[mask[self._bounded]]]).bound()
+
+    def marginals(self, rank: Indices) -> Array:
+        # One flow serves the whole pass: each source in turn sends what it still can.
+        search = self._solve(self._sources[:0], spare_pins=self.size)
+        gains, total = np.zeros(self.size, dtype=object), 0
+        for element in self._bounded[np.argsort(rank[self._bounded])]:
+            search.include(self._sources[element])
+            search.finish()
+            gains[element] = int(search.bound() * search.denominator) - total
+            total += gains[element]
+        return pack(gains)
+
+    def _solve(self, sources: Indices, spare_pins: int = 0) -> MaximumFlow:
+        search = MaximumFlow(self._graph.subject_to(Constraints(sources)), spare_pins)
+        search.finish()
+        return search
+
+    def network(self) -> Network:
+        # The graph's nodes are auxiliary, and each element drags in its source.
+        nodes = self.size + np.arange(self._graph.size)
+        links = Constraints(tails=self._bounded, heads=nodes[self._sources[self._bounded]])
+        return overlay(self.size + len(nodes), [(self._graph, nodes)]).subject_to(links)

@@ -1,0 +1,184 @@
+"""Boykov and Kolmogorov's augmenting paths, found between two forests that are kept and repaired.
+
+One forest grows from the surpluses along residual arcs, the other from the deficits against
+them. Where they touch there is a path. Augmenting saturates some of its arcs, and the subtrees
+that this cuts off look for new parents.
+"""
+
+import numpy as np
+
+from combopt._exact import Array
+from combopt.algorithms.kernels import Kernel, subroutine
+
+FREE, SOURCE, SINK = 0, 1, -1  # which forest a node is in
+ROOT, ORPHAN = 2**32 - 1, 2**32 - 2  # in place of the slot to a node's parent
+FAR = 2**31 - 1
+
+
+class SearchTrees:
+    """The forests between calls of the kernel."""
+
+    def __init__(
+        self, first: Array, head: Array, sister: Array, room: Array, excess: Array
+    ) -> None:
+        size = len(excess)
+        self._graph = first, head, sister, room, excess
+        self._forests = (
+            np.zeros(size, dtype=np.int8),  # side
+            np.full(size, ROOT, dtype=np.uint32),  # up: the slot from a node to its parent
+            np.empty(size, dtype=np.uint32),  # parent
+            np.zeros(size, dtype=np.int32),  # depth, as it was at the time in stamp
+            np.zeros(size, dtype=np.int64),  # stamp
+        )
+        self._queues = (
+            np.empty(size + 1, dtype=np.uint32),  # active: a ring of nodes that may still grow
+            np.zeros(size, dtype=np.bool_),  # is_active
+            np.empty(size + 1, dtype=np.uint32),  # orphans: a ring
+            np.zeros(3, dtype=np.int64),  # the active ring's front and back, and the time
+        )
+        _plant(self._graph, self._forests[0], self._queues)
+
+    def augment(self, budget: int) -> bool:
+        """Augment for about `budget` steps. Returns whether the flow is now maximum."""
+        return _augment(self._graph, self._forests, self._queues, budget)
+
+
+Arrays = tuple[Array, ...]
+
+
+@Kernel
+def _plant(graph: Arrays, side: Array, queues: Arrays) -> None:
+    """Use up the paths of one arc, then make every node with an excess a root."""
+    first, head, sister, room, excess = graph
+    active, is_active, _, cursor = queues
+    for u in range(len(excess)):
+        if excess[u] > 0:
+            for slot in range(first[u], first[u + 1]):
+                v = head[slot]
+                if excess[v] < 0 and room[slot] > 0:
+                    amount = min(excess[u], -excess[v], room[slot])
+                    room[slot] -= amount
+                    room[sister[slot]] += amount
+                    excess[u] -= amount
+                    excess[v] += amount
+                    if excess[u] == 0:
+                        break
+    for u in range(len(excess)):
+        if excess[u] != 0:
+            side[u] = SOURCE if excess[u] > 0 else SINK
+            is_active[u] = True
+            active[cursor[1]] = u
+            cursor[1] += 1
+
+
+@Kernel
+def _augment(graph: Arrays, forests: Arrays, queues: Arrays, budget: int) -> bool:
+    first, head, sister, room, excess = graph
+    side, up, parent, depth, stamp = forests
+    active, is_active, orphans, cursor = queues
+    front, back, time = cursor[0], cursor[1], cursor[2]
+    ring = len(active)
+
+    while front != back and budget > 0:
+        u = active[front]
+        own = side[u]
+        slot, end = np.int64(first[u]), np.int64(first[u + 1])
+        budget -= 1 + end - slot
+
+        while slot < end and own != FREE and side[u] == own and budget > -ring:
+            # Grow: claim the neighbour if it is free, and go on unless it is in the other forest.
+            v = head[slot]
+            bridge = np.uint32(slot) if own == SOURCE else sister[slot]
+            if side[v] == own or room[bridge] == 0:
+                slot += 1
+                continue
+            if side[v] == FREE:
+                side[v], up[v], parent[v] = own, sister[slot], u
+                depth[v], stamp[v] = depth[u] + 1, stamp[u]
+                if not is_active[v]:
+                    is_active[v], active[back] = True, v
+                    back = _after(back, ring)
+                slot += 1
+                continue
+
+            # Augment: from a surplus down to the bridge, across it, and up to a deficit.
+            amount = room[bridge]
+            ends = (u, v) if own == SOURCE else (v, u)
+            for half in range(2):
+                w = ends[half]
+                while up[w] != ROOT:
+                    amount = min(amount, room[up[w] if half else sister[up[w]]])
+                    w = parent[w]
+                    budget -= 2
+                amount = min(amount, abs(excess[w]))
+            room[bridge] -= amount
+            room[sister[bridge]] += amount
+            waiting = 0
+            for half in range(2):
+                w = ends[half]
+                while up[w] != ROOT:
+                    used = up[w] if half else sister[up[w]]
+                    room[used] -= amount
+                    room[sister[used]] += amount
+                    if room[used] == 0:
+                        up[w], orphans[waiting] = ORPHAN, w
+                        waiting += 1
+                    w = parent[w]
+                excess[w] += amount if half else -amount
+                if excess[w] == 0:
+                    up[w], orphans[waiting] = ORPHAN, w
+                    waiting += 1
+            orphans[:waiting] = orphans[:waiting][::-1]
+
+            # Adopt: each orphan takes the shallowest neighbour that still has a root, or is freed.
+            time += 1
+            served = 0
+            while served != waiting:
+                w = orphans[served]
+                served = _after(served, ring)
+                forest, best, best_depth = side[w], np.int64(ORPHAN), FAR
+                budget -= np.int64(first[w + 1] - first[w])
+                for out in range(np.int64(first[w]), np.int64(first[w + 1])):
+                    x = head[out]
+                    if side[x] != forest or room[sister[out] if forest == SOURCE else out] == 0:
+                        continue
+                    y, steps = x, 0
+                    while stamp[y] != time and up[y] < ORPHAN:
+                        y, steps = parent[y], steps + 1
+                    budget -= steps
+                    if up[y] == ORPHAN:
+                        continue
+                    steps += int(depth[y]) if up[y] != ROOT else 0
+                    if steps < best_depth:
+                        best, best_depth = np.int64(out), steps
+                    while x != y:
+                        depth[x], stamp[x] = steps, time
+                        x, steps = parent[x], steps - 1
+                if best != ORPHAN:
+                    up[w], parent[w], depth[w], stamp[w] = best, head[best], best_depth + 1, time
+                    continue
+                side[w] = FREE
+                for out in range(np.int64(first[w]), np.int64(first[w + 1])):
+                    x = head[out]
+                    if side[x] != forest:
+                        continue
+                    if not is_active[x] and room[sister[out] if forest == SOURCE else out] > 0:
+                        is_active[x], active[back] = True, x
+                        back = _after(back, ring)
+                    elif x == u and sister[out] < slot:
+                        slot = np.int64(sister[out])  # u has looked at w before, and must again
+                    if up[x] < ORPHAN and parent[x] == w:
+                        up[x], orphans[waiting] = ORPHAN, x
+                        waiting = _after(waiting, ring)
+
+        if slot == end or side[u] == FREE:
+            is_active[u] = False
+            front = _after(front, ring)
+
+    cursor[0], cursor[1], cursor[2] = front, back, time
+    return bool(front == back)
+
+
+@subroutine
+def _after(place: int, ring: int) -> int:
+    return place + 1 if place + 1 < ring else 0

@@ -1,0 +1,168 @@
+"""What every solver shares while it runs: the clock, the counters, and who is watching."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+from numbers import Real
+from types import TracebackType
+from typing import Any, Self
+
+from combopt._errors import InputError
+from combopt._exact import Number, present, read_number, show
+
+
+class Status(StrEnum):
+    """How a solver ended."""
+
+    OPTIMAL = "optimal"
+    WITHIN_TOLERANCE = "within_tolerance"
+    STOPPED = "stopped"
+
+
+@dataclass(frozen=True)
+class Stats:
+    """The work done.
+
+    Attributes
+    ----------
+    oracle_calls : int
+        Answers taken from the oracle. A greedy pass over n elements counts as n + 1 values.
+    iterations : int
+        Steps of the method's main loop.
+    seconds : float
+        Wall-clock time, the check of the certificate included.
+    greedy_passes : int
+        Runs of the greedy algorithm, on a set function or on a pair of matroids.
+    """
+
+    oracle_calls: int
+    iterations: int
+    seconds: float
+    greedy_passes: int = 0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a `callback` is told: the best `value` so far, a true `bound`, and the `stats`."""
+
+    value: Number
+    bound: Number
+    stats: Stats
+
+
+Callback = Callable[[Progress], object]
+
+
+class Halt(Exception):
+    """Unwinds a solver that must stop early. It never reaches the user."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+class Run:
+    """One call of a solver.
+
+    As a context manager it shows progress, and turns a `Halt` into its `reason`.
+    """
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        callback: Callback | None = None,
+        progress: bool = False,
+        trace: bool = False,
+    ) -> None:
+        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+            raise InputError(f"time_limit must be a number of seconds, not {time_limit!r}")
+        if callback is not None and not callable(callback):
+            raise InputError(f"callback must be callable, not {callback!r}")
+        self._start = time.perf_counter()
+        self._deadline = self._start + (math.inf if time_limit is None else time_limit)
+        self._callback = callback
+        self._progress = progress
+        self._status: Any = None
+        self.steps: list[Any] | None = [] if trace else None
+        self.reason: str | None = None
+        self.oracle_calls = self.iterations = self.greedy_passes = 0
+
+    def __enter__(self) -> Self:
+        if self._progress:
+            from rich.console import Console
+
+            self._status = Console(stderr=True).status("starting")
+            self._status.start()
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> bool:
+        if self._status is not None:
+            self._status.stop()
+            self._status.console.print(self._status.status, highlight=False)
+        if isinstance(error, Halt):
+            self.reason = error.reason
+        return isinstance(error, Halt)
+
+    @property
+    def stats(self) -> Stats:
+        """The work so far."""
+        seconds = time.perf_counter() - self._start
+        return Stats(self.oracle_calls, self.iterations, seconds, self.greedy_passes)
+
+    def outcome(self, solved: Status) -> dict[str, Any]:
+        """The fields of a result that tell how the run went. `solved` holds unless it halted."""
+        return {
+            "status": Status.STOPPED if self.reason else solved,
+            "reason": self.reason,
+            "stats": self.stats,
+            "trace": None if self.steps is None else tuple(self.steps),
+        }
+
+    def check_clock(self) -> None:
+        """Halt if the time is up."""
+        if time.perf_counter() >= self._deadline:
+            raise Halt("time_limit")
+
+    def report(self, standing: Callable[[], tuple[Number, Number]]) -> None:
+        """Give the watchers, if any, the value and the bound, and halt if it is time to."""
+        if self._callback is not None or self._status is not None:
+            value, bound = standing()
+            if self._status is not None:
+                self._status.update(
+                    f"value {show(value)}, gap {show(distance(value, bound))}, "
+                    f"{self.oracle_calls:,} oracle calls"
+                )
+            if self._callback is not None:
+                try:
+                    self._callback(Progress(value, bound, self.stats))
+                except StopIteration:
+                    raise Halt("callback") from None
+        self.check_clock()
+
+
+def distance(value: Number, bound: Number) -> Number:
+    """The gap between a value and its bound, which may have different types."""
+    if isinstance(value, float) and isinstance(bound, float):
+        return 0.0 if value == bound else abs(value - bound)
+    if math.inf in (abs(value), abs(bound)):
+        return math.inf
+    return present(abs(Fraction(value) - Fraction(bound)), read_number(value, "the value")[1])
+
+
+def read_tolerance(value: object, name: str) -> float:
+    """Read a positive, finite tolerance."""
+    if not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} must be a positive number, not {value!r}")
+    return float(value)
+
+
+def refuse_unused(method: str, **given: bool) -> None:
+    """Refuse each option that was given, since `method` would ignore it."""
+    for name, is_given in given.items():
+        if is_given:
+            raise InputError(f"method {method!r} does not use the option {name}")

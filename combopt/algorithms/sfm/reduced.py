@@ -1,0 +1,103 @@
+"""A set function seen on a ring family's nodes, and the best set that it has shown so far."""
+
+from dataclasses import dataclass
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from combopt._exact import Indices, Mask, Numbers, Rational
+from combopt.algorithms.run import Run
+from combopt.algorithms.sfm.ring import RingFamily
+from combopt.oracles.combinators import Wrapper
+from combopt.oracles.evaluation import Chain, Oracle
+from combopt.oracles.ground import ranks
+from combopt.oracles.network import Network
+
+
+class Metered(Wrapper):
+    """Counts the values asked of an oracle, and repeats a chain that someone still holds.
+
+    A solver holds the chains of its certificate, so its own check costs the oracle next to nothing.
+    """
+
+    def __init__(self, inner: Oracle, run: Run) -> None:
+        super().__init__(inner)
+        self.hard = inner.hard
+        self._run = run
+        self._held: WeakValueDictionary[bytes, Chain] = WeakValueDictionary()
+        self._network: list[Network | None] = []
+
+    def chain(self, order: Indices, stops: Indices) -> Chain:
+        key = order.tobytes() + stops.tobytes()
+        chain = self._held.get(key)
+        if chain is None:
+            chain = self._held[key] = self.inner.chain(order, stops)
+            self._run.oracle_calls += len(stops)
+            self._run.greedy_passes += len(stops) > 1
+        return chain
+
+    def value(self, mask: Mask) -> Rational:
+        self._run.oracle_calls += 1
+        return self.inner.value(mask)
+
+    def network(self) -> Network | None:
+        self._network = self._network or [self.inner.network()]
+        return self._network[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Vertex:
+    """The greedy vertex of an order of a ring family's nodes. `gains` is indexed by node."""
+
+    ring: RingFamily
+    order: Indices
+    chain: Chain
+    gains: Numbers
+
+    @property
+    def floor(self) -> Rational:
+        """The value of the family's smallest set."""
+        return self.chain.values[0]
+
+
+class ReducedFunction:
+    """The function on the ring family that is known to hold every minimizer.
+
+    The best set seen always belongs to that family.
+    """
+
+    def __init__(self, oracle: Oracle, ring: RingFamily) -> None:
+        self.oracle, self.ring = oracle, ring
+        self.best_set = ring.elements(np.zeros(0, dtype=np.intp))
+        self.best_rounding = 0.0
+        self._best: Rational | None = None
+
+    @property
+    def best(self) -> Rational:
+        """The least value seen."""
+        if self._best is None:
+            self._best = self.oracle.value(self.best_set)
+        return self._best
+
+    def vertex(self, order: Indices) -> Vertex:
+        """Run one greedy pass along an order that agrees with the arcs."""
+        chain = self.oracle.chain(*self.ring.spell_out(order))
+        lowest = int(np.argmin(chain.values.numerators))
+        if self._best is None or chain.values[lowest] < self._best:
+            self._best, self.best_set = chain.values[lowest], self.ring.elements(order[:lowest])
+            self.best_rounding = 0.0 if chain.errors is None else float(chain.errors[lowest])
+        return Vertex(self.ring, order, chain, chain.gains().take(ranks(order)))
+
+    def best_nodes(self) -> Mask:
+        """The nodes of the best set."""
+        return self.best_set[self.ring.names]
+
+    def marginal_range(self, node: int) -> tuple[Rational, Rational]:
+        """The paper's lower and upper: the least and the most that `node` adds to a closed set."""
+        own = np.arange(self.ring.size) == node
+        latest, earliest = ~self.ring.ancestors(node), self.ring.descendants(node) & ~own
+        lower, upper = (self._value(rest | own) - self._value(rest) for rest in (latest, earliest))
+        return lower, upper
+
+    def _value(self, nodes: Mask) -> Rational:
+        return self.oracle.value(self.ring.elements(nodes))

@@ -1,0 +1,147 @@
+"""The results of submodular minimization."""
+
+import math
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from combopt._errors import quote
+from combopt._exact import Kind, Number, present, show
+from combopt.algorithms.result import SetResult
+from combopt.algorithms.run import Status
+from combopt.algorithms.sfm.ring import RingFamily
+from combopt.certificates.closed_sets import ClosedSets
+from combopt.certificates.minimum import Evidence, check_minimum
+from combopt.certificates.require import require
+from combopt.oracles.constraints import Constraints
+from combopt.oracles.cut import CutOracle
+from combopt.oracles.evaluation import Oracle
+from combopt.oracles.ground import Label
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def reported(evidence: Evidence, kind: Kind) -> tuple[Number, Number]:
+    """The value and the bound that were proved, in the type of the user's data."""
+    toward = None if evidence.bound == evidence.value else -math.inf
+    return present(evidence.value, kind), present(evidence.bound, kind, toward)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MinimumResult(SetResult):
+    """A minimizer of a submodular function.
+
+    Attributes
+    ----------
+    set : frozenset
+        The chosen labels.
+    mask : numpy.ndarray
+        The same set, as booleans in ground order.
+    """
+
+    _oracle: Oracle = field(repr=False)
+    _constraints: Constraints = field(repr=False)
+    _goal: str = field(repr=False)
+
+    def verify(self) -> None:
+        self._evidence()
+
+    def _evidence(self) -> Evidence:
+        oracle, claim = self._oracle, None if self.status == Status.STOPPED else self._goal
+        evidence = check_minimum(oracle, self._constraints, self.mask, self.certificate, claim)
+        value, bound = reported(evidence, oracle.kind)
+        require(self._set_is_mask(), "the set and the mask differ")
+        require(self.status != Status.OPTIMAL or oracle.exact, "values in floats prove no optimum")
+        require(
+            self.value == value or _exceeds(self.value, value, both_ways=True) <= evidence.slack,
+            f"the set has the value {show(value)}, not {show(self.value)}",
+        )
+        require(
+            self.bound == bound or _exceeds(self.bound, bound) <= evidence.slack,
+            f"the certificate proves the bound {show(bound)}, not {show(self.bound)}",
+        )
+        return evidence
+
+
+def _exceeds(stated: Number, proved: Number, both_ways: bool = False) -> Fraction | float:
+    try:
+        difference = Fraction(stated) - Fraction(proved)
+    except (TypeError, ValueError, OverflowError):
+        return math.inf
+    return abs(difference) if both_ways else difference
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CutResult(MinimumResult):
+    """A minimum cut. `set` is the side of the source."""
+
+    _oracle: CutOracle = field(repr=False)
+
+    @cached_property
+    def cut_edges(self) -> tuple[Label, ...]:
+        """The edges that leave the source's side, those of capacity 0 included."""
+        return tuple(self._oracle.edges.labels(np.flatnonzero(self._oracle.leaving(self.mask))))
+
+    def _answer(self) -> dict[str, str]:
+        return {**super()._answer(), "cut": quote(self.cut_edges) or "no edges"}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Lattice(MinimumResult):
+    """Every minimizer. Iterating gives them one at a time, from `minimal` to `maximal`.
+
+    A minimizer is `minimal` together with nodes of `dag` that no arc leaves. If the solver
+    stopped early, only the best set seen is known, and the lattice raises on being asked.
+    """
+
+    _family: ClosedSets | None = field(repr=False)
+
+    @property
+    def minimal(self) -> frozenset[Hashable]:
+        """The minimizer that all the others hold."""
+        return self._ground.subset(self._proved().smallest[: len(self._ground)])
+
+    @property
+    def maximal(self) -> frozenset[Hashable]:
+        """The minimizer that holds all the others."""
+        return self._ground.subset(self._proved().largest[: len(self._ground)])
+
+    @property
+    def dag(self) -> "nx.DiGraph":
+        """The blocks between `minimal` and `maximal`, with an arc from each to those it forces."""
+        return self._ring.to_networkx(self._ground)
+
+    def __iter__(self) -> Iterator[frozenset[Hashable]]:
+        return map(self._ground.subset, self._ring.members())
+
+    def __contains__(self, subset: frozenset[Hashable]) -> bool:
+        mask = self._ground.mask(subset, "the set")
+        nodes = mask[self._ring.names]
+        closed = not (nodes[self._ring.tails] > nodes[self._ring.heads]).any()
+        return closed and bool((self._ring.elements(nodes) == mask).all())
+
+    @cached_property
+    def _ring(self) -> RingFamily:
+        family = self._proved()
+        return RingFamily.of(family.size, family.rules).without_auxiliary(len(self._ground))
+
+    def _proved(self) -> ClosedSets:
+        require(self._family, f"the solver stopped ({self.reason}) before it knew every minimizer")
+        assert self._family is not None
+        return self._family
+
+    def verify(self) -> None:
+        evidence = self._evidence()
+        if self._family is not None:
+            require(self._family.rules.same_as(evidence.family().rules), "the family was altered")
+
+    def _answer(self) -> dict[str, str]:
+        if self._family is None:
+            return super()._answer()
+        largest = self._ground.pick(self._family.largest[: len(self._ground)])
+        return {"minimal": super()._answer()["set"], "maximal": f"{{{quote(largest)}}}"}

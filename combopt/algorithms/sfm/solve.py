@@ -1,0 +1,129 @@
+"""From a problem on indices to a checked answer: choosing the method, running it, checking it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from combopt._errors import CertificateError, InfeasibleError, InputError, quote, require_choice
+from combopt._exact import Mask
+from combopt.algorithms.digraphs import search_tree
+from combopt.algorithms.run import Run, Status, read_tolerance, refuse_unused
+from combopt.algorithms.sfm.flow import minimize_by_flow
+from combopt.algorithms.sfm.proof import Proof
+from combopt.algorithms.sfm.reduced import Metered
+from combopt.algorithms.sfm.results import reported
+from combopt.certificates.closed_sets import ImplicationPath
+from combopt.certificates.minimum import Evidence, MinimumCertificate, check_minimum
+from combopt.oracles.constraints import Constraints
+from combopt.oracles.evaluation import Oracle
+from combopt.oracles.ground import Ground
+
+METHODS = ("auto", "flow", "wolfe")
+DEFAULT_TOL = 1e-9
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimize `oracle` under `constraints`. `goal` is "any", "minimal", "maximal" or "all"."""
+
+    ground: Ground
+    oracle: Oracle
+    constraints: Constraints
+    goal: str
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method's name and options, as the user gave them."""
+
+    name: str = "auto"
+    tol: float = DEFAULT_TOL
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.name, METHODS)
+        read_tolerance(self.tol, "tol")
+        refuse_unused(self.name, tol=self.name == "flow" and self.tol != DEFAULT_TOL)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A checked answer: what the checker found, and the fields of a `MinimumResult`."""
+
+    evidence: Evidence
+    fields: dict[str, Any]
+
+
+def solve(problem: Problem, method: Method, run: Run) -> Solution:
+    """Run the method, and then the checker."""
+    rules = Constraints.union([problem.constraints, problem.oracle.hard])
+    _require_feasible(problem.ground, rules)
+    oracle = Metered(problem.oracle, run)
+    network = oracle.network() if method.name in ("auto", "flow") else None
+    if network is not None:
+        found = minimize_by_flow(oracle, network.subject_to(rules), problem.goal == "maximal", run)
+        return _checked(problem, oracle, *found, "flow", run)
+    if method.name == "flow":
+        raise InputError(
+            "method 'flow' needs a function made of cuts, hypergraph cuts, coverage, facility "
+            "location, flow and modular terms, and this one has another part"
+        )
+    proof = Proof(problem.ground, oracle, rules, problem.goal, method.tol, run)
+    with run:
+        _search(proof, method)
+    try:
+        return _checked(problem, oracle, proof.answer(), proof.certificate(), proof.method, run)
+    except CertificateError:
+        proof.audit_rounds()
+        raise
+
+
+def _search(proof: Proof, method: Method) -> None:
+    from combopt.algorithms.sfm.wolfe import minimize_by_wolfe
+
+    minimize_by_wolfe(proof)
+
+
+def _checked(
+    problem: Problem, oracle: Oracle, mask: Mask, proof: MinimumCertificate, method: str, run: Run
+) -> Solution:
+    claim = None if run.reason else problem.goal
+    evidence = check_minimum(oracle, problem.constraints, mask, proof, claim)
+    value, bound = reported(evidence, oracle.kind)
+    solved = Status.OPTIMAL if oracle.exact else Status.WITHIN_TOLERANCE
+    fields = run.outcome(solved) | {
+        "value": value,
+        "bound": bound,
+        "method": method,
+        "certificate": proof,
+        "mask": mask,
+        "_ground": problem.ground,
+        "_oracle": problem.oracle,
+        "_constraints": problem.constraints,
+        "_goal": problem.goal,
+    }
+    return Solution(evidence, fields)
+
+
+def _require_feasible(ground: Ground, rules: Constraints) -> None:
+    """Raise `InfeasibleError` if an element that must be in forces one that must be out."""
+    if not len(rules.include) or not len(rules.exclude):
+        return
+    if not len(rules.tails) and not np.isin(rules.exclude, rules.include).any():
+        return
+    parents = search_tree(len(ground), rules.tails, rules.heads, rules.include)
+    path = rules.exclude[parents[rules.exclude] >= 0][:1].tolist()
+    if not path:
+        return
+    while parents[path[-1]] != len(ground):
+        path.append(int(parents[path[-1]]))
+    certificate = ImplicationPath(tuple(ground[i] for i in reversed(path)), ground, rules)
+    certificate.verify()
+    first, last = certificate.path[0], certificate.path[-1]
+    if len(path) == 1:
+        raise InfeasibleError(f"{first!r} must be both in the set and out of it", certificate)
+    raise InfeasibleError(
+        f"{first!r} must be in the set and {last!r} out of it, but each step of "
+        f"{quote(certificate.path, ' -> ')} is forced, by a constraint or an uncapacitated edge",
+        certificate,
+    )

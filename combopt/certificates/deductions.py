@@ -1,0 +1,215 @@
+"""A list of deductions as the proof of a submodular minimum.
+
+The checker keeps a family that holds every feasible set at least as good as the one claimed.
+Elements that the family has not settled form *blocks*, each named by its first element. An
+order of the blocks gives a greedy vertex, and a mean y of such vertices satisfies
+y(S) <= f(S) - f(inside) because f is submodular. A multiplier on an arc (i, j) of the family
+adds to y at i and takes as much from j; the resulting z still satisfies that inequality on
+the family. So, with ``bound = f(inside) + the negative entries of z``,
+
+    f(S) - bound  >=  the positive z inside S  +  the negative z outside S, as magnitudes.
+
+A choice that would make the right side exceed ``value - bound`` is ruled out.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from combopt._exact import Array, Indices, Mask, Numbers, Rational
+from combopt.certificates.closed_sets import ClosedSets
+from combopt.certificates.minimum import Evidence, MinimumCertificate
+from combopt.certificates.require import as_integers, as_positions, as_rational, require
+from combopt.oracles.constraints import Constraints
+from combopt.oracles.evaluation import Oracle
+
+# For a function computed in floats, each of a chain's values may be off by this many units
+# of rounding. A deduction must hold with that much to spare.
+ROUNDING_UNITS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class NewArcs:
+    """Arcs between the block `pivot` and each of `others`, from the pivot if `outward`.
+
+    They follow from the round's combination, with its order number `replaced` changed to `order`.
+    """
+
+    pivot: int
+    others: tuple[int, ...]
+    outward: bool
+    replaced: int
+    order: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """A weighted mean of greedy vertices, with multipliers on arcs, and what follows from it."""
+
+    orders: tuple[Indices, ...]
+    weights: tuple[int, ...]
+    multipliers: tuple[tuple[int, int, Rational], ...] = ()
+    inside: tuple[int, ...] = ()
+    outside: tuple[int, ...] = ()
+    together: tuple[tuple[int, int], ...] = ()
+    arcs: tuple[NewArcs, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DeductionCertificate(MinimumCertificate):
+    """Rounds of deductions. If `flat`, the function is constant on the family that is left.
+
+    `tol` matters only for a function computed in floats.
+    """
+
+    rounds: tuple[Round, ...]
+    flat: bool = False
+    tol: Rational = 0
+
+    def __repr__(self) -> str:
+        vertices = sum(len(each.orders) + len(each.arcs) for each in self.rounds)
+        return f"<DeductionCertificate: {len(self.rounds):,} rounds, {vertices:,} greedy vertices>"
+
+    def check(self, oracle: Oracle, rules: Constraints, value: Rational) -> Evidence:
+        tol = as_rational(self.tol, "the tolerance")
+        stage = _Stage(oracle, ClosedSets(oracle.size, rules), value, tol)
+        bounds = []
+        for each in self.rounds:
+            bound, learnt = stage.replay(each)
+            bounds.append((bound, stage.slack))
+            if learnt:
+                rules = Constraints.union([rules, learnt])
+                stage = _Stage(oracle, ClosedSets(oracle.size, rules), value, tol)
+        if self.flat:
+            bounds.append((stage.constant_value(), stage.slack))
+        require(bounds, "the certificate is empty")
+        # Among floats, trust the last bound only: earlier ones carry the rounding of larger values.
+        bound, slack = max(bounds) if oracle.exact else bounds[-1]
+        return Evidence(value, bound, lambda: stage.family, bool(self.flat), slack)
+
+
+class _Stage:
+    """The function on one family, against the claimed value."""
+
+    def __init__(self, oracle: Oracle, family: ClosedSets, value: Rational, tol: Rational) -> None:
+        self.oracle, self.family, self.value, self.tol = oracle, family, value, tol
+        self.rounding = 0.0
+        require(not (family.smallest & ~family.largest).any(), "the deductions contradict")
+        self.free = family.largest & ~family.smallest
+        self.block = family.blocks()
+        self.names = np.flatnonzero(self.free & (self.block == np.arange(oracle.size)))
+
+    @property
+    def slack(self) -> Rational:
+        if self.oracle.exact:
+            return 0
+        return max(self.tol, Fraction(self.rounding) * ROUNDING_UNITS * (len(self.names) + 1))
+
+    def replay(self, step: Round) -> tuple[Rational, Constraints]:
+        """The round's bound, and the constraints that it proves."""
+        require(step.orders, "a round has no vertex")
+        weights = as_integers(step.weights, len(step.orders), "the weights").tolist()
+        require(min(weights) >= 0 and sum(weights) > 0, "the weights are not those of a mean")
+        shares = [Fraction(weight, sum(weights)) for weight in weights]
+        vertices = [self.vertex(order) for order in step.orders]
+        z = _weighted_sum(vertices, weights).scaled(Fraction(1, sum(weights))) + self.shift(step)
+        bound, gap = self.gap(z)
+
+        inside, outside = self.places(step.inside), self.places(step.outside)
+        require(all(-z[i] > gap for i in inside), "an element is put inside without proof")
+        require(all(z[i] > gap for i in outside), "an element is left outside without proof")
+        arcs = []
+        for tail, head in step.together:
+            weight = sum(amount for i, j, amount in step.multipliers if (i, j) == (tail, head))
+            require(weight > gap, "two elements are joined without proof")
+            arcs.append((head, tail))
+        for new in step.arcs:
+            (k,) = as_positions([new.replaced], len(vertices), "the replaced vertex")
+            change = self.vertex(new.order) + vertices[k].scaled(-1)
+            arcs += self.new_arcs(new, z + change.scaled(shares[k]))
+        tails, heads = np.array(arcs, dtype=np.intp).reshape(-1, 2).T
+        return bound, Constraints(self.names[inside], self.names[outside], tails, heads)
+
+    def gap(self, z: Numbers) -> tuple[Rational, Rational]:
+        """The bound that z gives, and what a choice must cost to be ruled out."""
+        bound = self.floor + z.total(z.numerators < 0)
+        require(bound <= self.value or not self.oracle.exact, "the function is not submodular")
+        return bound, max(self.value - bound, 0) + self.slack
+
+    def new_arcs(self, new: NewArcs, z: Numbers) -> list[tuple[int, int]]:
+        _, gap = self.gap(z)
+        pivot = self.names[self.places([new.pivot])]
+        dragged = self.family.below(pivot) if new.outward else self.family.above(pivot)
+        cost = z if new.outward else z.scaled(-1)
+        committed = cost.total(dragged[self.names] & (cost.numerators > 0))
+        for other in self.places(new.others):
+            require(committed + max(-cost[other], 0) > gap, "an arc is added without proof")
+        return [(new.pivot, q) if new.outward else (q, new.pivot) for q in new.others]
+
+    def shift(self, step: Round) -> Numbers:
+        """What the multipliers add to each block."""
+        shift: list[Rational] = [0] * len(self.names)
+        for tail, head, amount in step.multipliers:
+            i, j = self.places([tail, head])
+            require(as_rational(amount, "a multiplier") >= 0, "a multiplier is negative")
+            known = (tail, head) in self.direct or self.family.below(self.names[[i]])[head]
+            require(known, "a multiplier is on an arc that the family does not have")
+            shift[i] += amount
+            shift[j] -= amount
+        return Numbers.of(shift)
+
+    def vertex(self, order: Indices) -> Numbers:
+        """The greedy vertex of an order of the blocks, in the order of `names`."""
+        places = self.places(order)
+        require(np.array_equal(np.sort(places), np.arange(len(self.names))), "an order is not one")
+        arrival = np.zeros(self.oracle.size, dtype=np.intp)
+        arrival[self.names[places]] = np.arange(len(places))
+        time = np.where(self.free, arrival[self.block], len(places))
+        time[self.family.smallest] = -1
+        elements = np.argsort(time, kind="stable")
+        chain = self.oracle.chain(elements, np.searchsorted(time[elements], range(len(places) + 1)))
+        if chain.errors is not None:
+            self.rounding = max(self.rounding, float(chain.errors.max()))
+        self.floor = chain.values[0]
+        return chain.gains().take(arrival[self.names])
+
+    def constant_value(self) -> Rational:
+        """Check that each block adds 0 at its earliest and at its latest, and so always."""
+        base = self.family.smallest
+        for name in self.names:
+            own, start = self.block == name, np.array([name])
+            for rest in (
+                base | self.family.below(start),
+                self.family.largest & ~self.family.above(start),
+            ):
+                self.require_equal(rest | own, rest & ~own)
+        return self.oracle.value(base)
+
+    def require_equal(self, first: Mask, second: Mask) -> None:
+        difference = abs(self.oracle.value(first) - self.oracle.value(second))
+        require(difference <= self.slack, "the function is not constant on the family")
+
+    def places(self, names: object) -> Indices:
+        """Where the named blocks stand in `names`."""
+        elements = as_positions(names, self.oracle.size, "a block")
+        is_name = self.free[elements] & (self.block[elements] == elements)
+        require(
+            is_name.all(), "a deduction names an element that is settled or stands for no block"
+        )
+        return np.searchsorted(self.names, elements)
+
+    @cached_property
+    def direct(self) -> set[tuple[int, int]]:
+        tails, heads = self.block[self.family.rules.tails], self.block[self.family.rules.heads]
+        return set(zip(tails.tolist(), heads.tolist(), strict=True))
+
+
+def _weighted_sum(vectors: list[Numbers], weights: list[int]) -> Numbers:
+    common = math.lcm(*(vector.denominator for vector in vectors))
+    total: Array = np.zeros(len(vectors[0]), dtype=object)
+    for vector, weight in zip(vectors, weights, strict=True):
+        total += vector.numerators.astype(object) * (weight * (common // vector.denominator))
+    return Numbers(total, common)

@@ -1,0 +1,93 @@
+"""A flow as the proof of a minimum cut.
+
+Take any flow within the capacities, and let z be each node's term plus its net outflow. The
+arcs leaving a set S carry at most their capacity, so its cost is at least z(S), and no set
+costs less than the negative entries of z together. Conservation is never needed.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from combopt._errors import CertificateError
+from combopt._exact import Array, Rational, magnitude, ratio
+from combopt.certificates.closed_sets import ClosedSets
+from combopt.certificates.minimum import Evidence, MinimumCertificate
+from combopt.certificates.require import as_integers, require
+from combopt.oracles.constraints import Constraints
+from combopt.oracles.evaluation import Oracle
+from combopt.oracles.network import Network
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FlowCertificate(MinimumCertificate):
+    """A flow on the function's network, in units of ``1 / denominator``.
+
+    `flows` has one array for each group of arcs, and last one for the uncapacitated arcs.
+    """
+
+    flows: tuple[Array, ...]
+    denominator: int
+
+    def __repr__(self) -> str:
+        return f"<FlowCertificate: a flow on {sum(map(len, self.flows)):,} arcs>"
+
+    def check(self, oracle: Oracle, rules: Constraints, value: Rational) -> Evidence:
+        network = oracle.network()
+        if network is None:
+            raise CertificateError("a flow proves nothing about a function without a network")
+        network = network.subject_to(rules)
+        scale = network.denominator
+        require(self.denominator == scale, "the flow is not in the units of this network")
+        flows = _within_capacities(network, self.flows)
+
+        terms = network.terms.over(scale)
+        fits = magnitude(terms) + 2 * sum(map(magnitude, flows)) < 2**63
+        z = terms.astype(np.int64 if fits else object)
+        ends = [(arcs.tails, arcs.heads) for arcs in network.arcs]
+        ends.append((network.rules.tails, network.rules.heads))
+        for (tails, heads), flow in zip(ends, flows, strict=True):
+            amounts = flow.astype(z.dtype, copy=False)
+            np.add.at(z, tails, amounts)
+            np.subtract.at(z, heads, amounts)
+
+        least = np.minimum(z, 0)
+        least[network.rules.exclude] = 0
+        least[network.rules.include] = z[network.rules.include]
+        bound = network.constant + ratio(int(least.sum()), scale)
+        return Evidence(value, bound, partial(_tight_sets, network, flows, z, bound == value), True)
+
+
+def _within_capacities(network: Network, flows: tuple[Array, ...]) -> list[Array]:
+    require(len(flows) == len(network.arcs) + 1, "the flow is not on this network's arcs")
+    checked = []
+    for arcs, flow in zip(network.arcs, flows, strict=False):
+        flow = as_integers(flow, len(arcs.tails), "the flow")
+        capacities = arcs.capacities.over(network.denominator)
+        require((flow <= capacities).all(), "the flow exceeds a capacity")
+        require((flow >= (-capacities if arcs.undirected else 0)).all(), "the flow runs backwards")
+        checked.append(flow)
+    flow = as_integers(flows[-1], len(network.rules.tails), "the flow")
+    require((flow >= 0).all(), "the flow runs backwards")
+    return [*checked, flow]
+
+
+def _tight_sets(network: Network, flows: list[Array], z: Array, attained: bool) -> ClosedSets:
+    """The sets that attain the bound: z picks sides, and no arc with room to spare leaves."""
+    require(attained, "the flow is not a maximum one")
+    rules = network.rules
+    free = np.ones(network.size, dtype=bool)
+    free[rules.include] = free[rules.exclude] = False
+    used = flows[-1] > 0
+    parts = [
+        rules,
+        Constraints(np.flatnonzero(free & (z < 0)), np.flatnonzero(free & (z > 0))),
+        Constraints(tails=rules.heads[used], heads=rules.tails[used]),
+    ]
+    for arcs, flow in zip(network.arcs, flows, strict=False):
+        capacities = arcs.capacities.over(network.denominator)
+        onward, back = flow < capacities, flow > (-capacities if arcs.undirected else 0)
+        parts.append(Constraints(tails=arcs.tails[onward], heads=arcs.heads[onward]))
+        parts.append(Constraints(tails=arcs.heads[back], heads=arcs.tails[back]))
+    return ClosedSets(network.size, Constraints.union(parts))

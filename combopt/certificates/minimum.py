@@ -1,0 +1,81 @@
+"""What it takes to accept a set as a minimizer, whichever certificate comes with it."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from combopt._exact import Mask, Rational, show
+from combopt.certificates.closed_sets import ClosedSets
+from combopt.certificates.require import as_mask, require
+from combopt.oracles.constraints import Constraints
+from combopt.oracles.evaluation import Oracle
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a certificate was found to prove.
+
+    Attributes
+    ----------
+    value : the value of the set in question.
+    bound : no feasible set has a smaller value.
+    family : gives a family that holds every minimizer, once value and bound agree. It may
+        have auxiliary elements after those of the ground set.
+    complete : every member of that family is a minimizer.
+    slack : for a function computed in floats, the gap that counts as closed.
+    """
+
+    value: Rational
+    bound: Rational
+    family: Callable[[], ClosedSets]
+    complete: bool
+    slack: Rational = 0
+
+
+class MinimumCertificate(ABC):
+    """A proof of a lower bound on a submodular function."""
+
+    @abstractmethod
+    def check(self, oracle: Oracle, rules: Constraints, value: Rational) -> Evidence:
+        """Replay the proof, given that some set satisfying `rules` has this `value`."""
+
+
+def check_minimum(
+    oracle: Oracle,
+    constraints: Constraints,
+    mask: Mask,
+    certificate: MinimumCertificate,
+    claim: str | None,
+) -> Evidence:
+    """Check a set and its certificate, and raise `CertificateError` if they fall short.
+
+    `claim` is "any", "minimal" or "maximal" for that kind of minimizer, "all" for the minimal
+    one with the family of the others, or None for a set that is only feasible.
+    """
+    rules = Constraints.union([constraints, oracle.hard])
+    require(rules.allow(as_mask(mask, oracle.size)), "the set breaks a constraint")
+    require(isinstance(certificate, MinimumCertificate), "this is no certificate of a minimum")
+    evidence = certificate.check(oracle, rules, oracle.value(mask))
+    value, bound = evidence.value, evidence.bound
+    if oracle.unit is not None:
+        bound = math.ceil(bound / Fraction(oracle.unit)) * oracle.unit
+    require(bound <= value or not oracle.exact, "the bound exceeds the value of the set")
+    evidence = replace(evidence, bound=min(bound, value))
+    if claim is None:
+        return evidence
+    require(
+        value - bound <= evidence.slack,
+        f"the set has the value {show(value)}, but the certificate proves only {show(bound)}",
+    )
+    if claim != "any":
+        require(oracle.exact, "the extreme minimizers of a function in floats cannot be proved")
+        require(
+            claim != "all" or evidence.complete, "the family may hold sets that are not optimal"
+        )
+        family = evidence.family()
+        extreme = family.largest if claim == "maximal" else family.smallest
+        side = "maximal" if claim == "maximal" else "minimal"
+        require((extreme[: oracle.size] == mask).all(), f"the set is not proved to be {side}")
+    return evidence

@@ -1,0 +1,100 @@
+"""Modular functions, and concave functions of them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from combopt._errors import InputError
+from combopt._exact import Array, Indices, Mask, Number, Numbers, Rational, present
+from combopt.oracles.black_box import ComputedOracle
+from combopt.oracles.constraints import Constraints
+from combopt.oracles.evaluation import Chain, WeightedOracle
+from combopt.oracles.network import Network
+from combopt.oracles.set_function import SetFunction
+from combopt.oracles.tables import read_table
+
+
+class ModularFunction(SetFunction):
+    """The sum of the values of the elements in the set.
+
+    Parameters
+    ----------
+    values : mapping or array
+        A number for each label, or for each of 0..n-1. An array with several axes is read
+        in C order, as `CutFunction.from_grid` numbers pixels. An element whose value is
+        +inf is never chosen.
+
+    Examples
+    --------
+    >>> import combopt as co
+    >>> co.ModularFunction({"a": 0.1, "b": 0.2})({"a", "b"})
+    0.3
+    """
+
+    def __init__(self, values: Any) -> None:
+        ground, weights, infinite = read_table(values, "value", allow_infinity=True)
+        self._bind(ground, ModularOracle(weights, Constraints(exclude=np.flatnonzero(infinite))))
+
+
+class ConcaveFunction(SetFunction):
+    """A concave function of the total weight of the set.
+
+    Parameters
+    ----------
+    func : callable
+        A concave function of one number. It gets the total in the type of the weights, and
+        the set function is exact if it returns ints, fractions or decimals.
+    weights : mapping or array
+        A nonnegative weight for each label, or for each of 0..n-1.
+    integer : bool, optional
+        As for `SetFunction`.
+
+    Examples
+    --------
+    >>> import math
+    >>> import combopt as co
+    >>> co.ConcaveFunction(math.sqrt, [9, 16, 11])({0, 1})
+    5.0
+    """
+
+    def __init__(
+        self, func: Callable[[Any], object], weights: Any, *, integer: bool | None = None
+    ) -> None:
+        if not callable(func):
+            raise InputError(f"func must be callable, not {func!r}")
+        ground, numbers, _ = read_table(weights, "weight", nonnegative=True)
+        self._bind(ground, ConcaveOracle(func, ModularOracle(numbers, Constraints()), integer))
+
+
+class ModularOracle(WeightedOracle):
+    """The sum of `weights` over the set."""
+
+    modular = True
+
+    def __init__(self, weights: Numbers, hard: Constraints) -> None:
+        self.size, self.weights, self.hard = len(weights), weights, hard
+
+    def marginals(self, rank: Indices) -> Array:
+        return self.weights.numerators
+
+    def value(self, mask: Mask) -> Rational:
+        return self.weights.total(mask)
+
+    def network(self) -> Network:
+        return Network(self.weights)
+
+
+class ConcaveOracle(ComputedOracle):
+    """`func` of a modular function."""
+
+    def __init__(
+        self, func: Callable[[Number], object], inner: ModularOracle, integer: bool | None
+    ) -> None:
+        super().__init__(inner.size, integer)
+        self._func, self._inner = func, inner
+
+    def chain(self, order: Indices, stops: Indices) -> Chain:
+        exact = self._inner.chain(order, stops).values
+        totals = [present(exact[i], exact.kind) for i in range(len(stops))]
+        return self.read([self._func(total) for total in totals], lambda i: f"func({totals[i]})")

@@ -1,0 +1,87 @@
+"""Flow networks: the structure that lets a set function be minimized by one maximum flow."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from combopt._exact import Indices, Numbers, Rational, pack, sum_at
+from combopt.oracles.constraints import Constraints
+
+
+@dataclass(frozen=True, eq=False)
+class Arcs:
+    """Arcs that cost their capacity when the tail is in the set and the head is not.
+
+    An undirected arc costs the same the other way round.
+    """
+
+    tails: Indices
+    heads: Indices
+    capacities: Numbers
+    undirected: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A function of node sets: `constant`, plus the `terms` inside, plus the `arcs` leaving.
+
+    The first nodes are the elements of a ground set and the rest are auxiliary. The set
+    function represented is the least cost over the auxiliary nodes, subject to `rules`.
+    """
+
+    terms: Numbers
+    arcs: tuple[Arcs, ...] = ()
+    rules: Constraints = field(default_factory=Constraints)
+    constant: Rational = 0
+
+    @property
+    def size(self) -> int:
+        """The number of nodes."""
+        return len(self.terms)
+
+    @property
+    def denominator(self) -> int:
+        """A denominator common to the terms and capacities."""
+        return math.lcm(self.terms.denominator, *(a.capacities.denominator for a in self.arcs))
+
+    def subject_to(self, constraints: Constraints) -> "Network":
+        """The same network under further constraints."""
+        if not constraints:
+            return self
+        return replace(self, rules=Constraints.union([self.rules, constraints]))
+
+    def scaled(self, factor: Rational) -> "Network":
+        """Every cost times `factor`, which may be negative only if there are no arcs."""
+        if factor == 1:
+            return self
+        arcs = tuple(replace(a, capacities=a.capacities.scaled(factor)) for a in self.arcs)
+        return Network(self.terms.scaled(factor), arcs, self.rules, self.constant * factor)
+
+    def complemented(self) -> "Network":
+        """The network that prices each set as this one prices its complement."""
+        arcs = tuple(replace(a, tails=a.heads, heads=a.tails) for a in self.arcs)
+        constant = self.constant + self.terms.total()
+        return Network(self.terms.scaled(-1), arcs, self.rules.complemented(), constant)
+
+
+def overlay(size: int, parts: Sequence[tuple[Network, Indices]], constant: Rational = 0) -> Network:
+    """Add networks up on `size` nodes. With each comes the new position of each of its nodes."""
+    denominator = math.lcm(*(network.terms.denominator for network, _ in parts))
+    terms = pack(np.concatenate([network.terms.over(denominator) for network, _ in parts]))
+    where = np.concatenate([position for _, position in parts])
+    totals = sum_at(size, where, terms)
+    arcs: list[Arcs] = []
+    rules = []
+    for network, position in parts:
+        if np.array_equal(position, np.arange(len(position))):
+            arcs += network.arcs
+            rules.append(network.rules)
+        else:
+            arcs += [
+                replace(a, tails=position[a.tails], heads=position[a.heads]) for a in network.arcs
+            ]
+            rules.append(network.rules.renumbered(position))
+        constant += network.constant
+    return Network(Numbers(totals, denominator), tuple(arcs), Constraints.union(rules), constant)
