@@ -142,7 +142,7 @@ def _short_digits(array: Array, places: int) -> Array | None:
     digits = np.rint(array.astype(np.float64) * float(10**places))
     if not np.array_equal((digits / float(10**places)).astype(array.dtype), array):
         return None
-    return digits.astype(np.int64)  # type: ignore[no-any-return]
+    return digits.astype(np.int64)
 
 
 def _split_decimal(text: str) -> tuple[int, int]:

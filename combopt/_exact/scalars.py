@@ -42,7 +42,7 @@ def present(value: Rational, kind: Kind, toward: float | None = None) -> Number:
     A float is the nearest one, or with ``toward=±inf`` the nearest on that side, which
     keeps a bound true.
     """
-    if kind is Kind.FLOAT and abs(value) <= sys.float_info.max:
+    if kind is Kind.FLOAT and -sys.float_info.max <= value <= sys.float_info.max:
         nearest = float(value)
         if toward is not None and nearest != value and (nearest < value) == (toward > 0):
             return math.nextafter(nearest, toward)

@@ -76,12 +76,13 @@ class Result(ABC):
 
     def _summary(self) -> dict[str, str]:
         stats = self.stats
+        calls = f"{stats.oracle_calls:,} oracle calls, " * (stats.oracle_calls > 1)
         return {
             "status": f"{self.status} ({self.reason})" if self.reason else str(self.status),
             "value": show(self.value),
             **({"bound": show(self.bound)} if self.value != self.bound else {}),
             **self._answer(),
-            "method": f"{self.method}, {stats.oracle_calls:,} oracle calls, {stats.seconds:.2g} s",
+            "method": f"{self.method}, {calls}{stats.seconds:.3f} s",
         }
 
     def __repr__(self) -> str:

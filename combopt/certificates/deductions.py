@@ -111,6 +111,8 @@ class _Stage:
     def replay(self, step: Round) -> tuple[Rational, Constraints]:
         """The round's bound, and the constraints that it proves."""
         require(step.orders, "a round has no vertex")
+        require(all(len(each) == 3 for each in step.multipliers), "a multiplier is malformed")
+        require(all(len(pair) == 2 for pair in step.together), "a pair of elements is malformed")
         weights = as_integers(step.weights, len(step.orders), "the weights").tolist()
         require(min(weights) >= 0 and sum(weights) > 0, "the weights are not those of a mean")
         shares = [Fraction(weight, sum(weights)) for weight in weights]
@@ -189,8 +191,10 @@ class _Stage:
         return self.oracle.value(base)
 
     def require_equal(self, first: Mask, second: Mask) -> None:
-        difference = abs(self.oracle.value(first) - self.oracle.value(second))
-        require(difference <= self.slack, "the function is not constant on the family")
+        difference = self.oracle.value(first) - self.oracle.value(second)
+        require(
+            -self.slack <= difference <= self.slack, "the function is not constant on the family"
+        )
 
     def places(self, names: object) -> Indices:
         """Where the named blocks stand in `names`."""

@@ -53,7 +53,8 @@ class FacilityOracle(WeightedOracle):
 
     def marginals(self, rank: Indices) -> Array:
         best = np.maximum.accumulate(self._benefits[np.argsort(rank)], axis=0)
-        return np.diff(best.sum(axis=1), prepend=0)[rank]
+        gains: Array = np.diff(best.sum(axis=1), prepend=0)
+        return gains[rank]
 
     def network(self) -> Network:
         # Each client gets a ladder of auxiliary nodes, one rung for each facility in rising

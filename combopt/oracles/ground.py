@@ -42,13 +42,16 @@ def read_count(value: object, name: str) -> int:
 
 
 class Ground:
-    """Distinct labels in a fixed order. Positions 0..n-1 cost nothing until they are listed."""
+    """Distinct labels in a fixed order. A range of them costs nothing until it is listed."""
 
     def __init__(self, labels: Iterable[Label] | int) -> None:
         self._labels: Sequence[Label]
         self.positional = isinstance(labels, Integral)
         if not isinstance(labels, Iterable):
             self._labels = range(read_count(labels, "the size of the ground set"))
+            return
+        if isinstance(labels, range):
+            self._labels = labels
             return
         self._labels = tuple(in_stable_order(labels, "the ground set"))
         try:
@@ -77,8 +80,8 @@ class Ground:
 
     def find(self, label: Label) -> int | None:
         """The position of `label`, or None."""
-        if self.positional and isinstance(label, Integral):
-            return int(label) if 0 <= int(label) < len(self) else None
+        if isinstance(self._labels, range) and isinstance(label, Integral):
+            return self._labels.index(int(label)) if int(label) in self._labels else None
         try:
             return self.index.get(label)
         except TypeError:

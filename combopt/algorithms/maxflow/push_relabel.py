@@ -111,8 +111,8 @@ def discharge_round(
             for slot in range(start, end):
                 if room[slot] > 0 and int(label[head[slot]]) + 1 < height:
                     height, current[u] = int(label[head[slot]]) + 1, slot
-            staleness -= RELABEL_OVERHEAD + end - start
-            budget -= RELABEL_OVERHEAD + end - start
+            staleness -= RELABEL_OVERHEAD + int(end - start)
+            budget -= RELABEL_OVERHEAD + int(end - start)
             if height >= size:
                 break
             label[u], highest = height, max(highest, height)

@@ -14,9 +14,10 @@ from combopt.algorithms.maxflow.search_trees import SearchTrees
 MAX_SLOTS = 2**32 - 8  # nodes and arc slots are numbered in uint32, less a few markers
 SLICE = 10_000_000  # steps of a kernel between looks at the clock: a few tenths of a second
 
-# Search trees get this many steps for each node and slot. Images need a handful. A graph
-# that needs more is one on which they lose to push-relabel, which bounds the total time.
-SEARCH_TREE_PATIENCE = 12
+# On an image, search trees get this many steps for each node and slot, and need two or three. A
+# graph that needs more is one on which they lose to push-relabel, which bounds the total time.
+SEARCH_TREE_PATIENCE = 8
+SAMPLE = 256  # arcs and nodes that are looked at to tell an image from other graphs
 
 
 class Links(NamedTuple):
@@ -52,20 +53,32 @@ class Residual:
 
     def saturate(self) -> Iterator[tuple[str, bool]]:
         """Make the flow a maximum one. After each slice of time, yields who worked and if done."""
-        budget = SEARCH_TREE_PATIENCE * (len(self.first) + len(self.head))
-        trees = SearchTrees(*self._arrays())
-        while budget > 0:
-            finished = trees.augment(min(budget, SLICE))
-            yield "search trees", finished
-            if finished:
-                return
-            budget -= SLICE
-        del trees
+        if self._is_like_an_image():
+            trees = SearchTrees(*self._arrays())
+            for budget in range(
+                SEARCH_TREE_PATIENCE * (len(self.first) + len(self.head)), 0, -SLICE
+            ):
+                finished = trees.augment(min(budget, SLICE))
+                yield "search trees", finished
+                if finished:
+                    return
+            del trees
         while True:
             finished = discharge_round(*self._arrays(), SLICE)
             yield "push-relabel", finished
             if finished:
                 return
+
+    def _is_like_an_image(self) -> bool:
+        """Whether most nodes have an excess and most arcs join near neighbours in the numbering.
+
+        Augmenting paths are short then, which is where search trees win.
+        """
+        size, group = len(self.excess), max(self._groups, key=lambda each: len(each.tails))
+        arcs = slice(None, None, len(group.tails) // SAMPLE + 1)
+        near = np.abs(group.tails[arcs] - group.heads[arcs]) <= size // 8 + 1
+        charged = self.excess[:: size // SAMPLE + 1] != 0
+        return bool(near.sum() > 0.6 * len(near) and charged.sum() > 0.5 * len(charged))
 
     def flows(self) -> list[Array]:
         """The flow on each group of arcs."""

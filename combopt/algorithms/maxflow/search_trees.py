@@ -83,7 +83,7 @@ def _augment(graph: Arrays, forests: Arrays, queues: Arrays, budget: int) -> boo
         u = active[front]
         own = side[u]
         slot, end = np.int64(first[u]), np.int64(first[u + 1])
-        budget -= 1 + end - slot
+        budget -= int(1 + end - slot)
 
         while slot < end and own != FREE and side[u] == own and budget > -ring:
             # Grow: claim the neighbour if it is free, and go on unless it is in the other forest.
@@ -137,7 +137,7 @@ def _augment(graph: Arrays, forests: Arrays, queues: Arrays, budget: int) -> boo
                 w = orphans[served]
                 served = _after(served, ring)
                 forest, best, best_depth = side[w], np.int64(ORPHAN), FAR
-                budget -= np.int64(first[w + 1] - first[w])
+                budget -= int(first[w + 1] - first[w])
                 for out in range(np.int64(first[w]), np.int64(first[w + 1])):
                     x = head[out]
                     if side[x] != forest or room[sister[out] if forest == SOURCE else out] == 0:

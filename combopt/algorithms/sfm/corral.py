@@ -85,7 +85,7 @@ class Corral(Generic[T]):
             qr_delete(q, r, leaving, which="col", overwrite_qr=True, check_finite=False)
 
     def _project(self, vector: Floats) -> tuple[Floats, Floats]:
-        """Split a vector along the columns and across them. Doing it twice restores orthogonality."""
+        """Split a vector along the columns and across them, twice for orthogonality."""
         basis = self._q[:, : len(self.tags)]
         along = vector @ basis
         across = vector - basis @ along

@@ -195,7 +195,7 @@ class Proof:
     # Ending.
 
     def audit(self, vertices: Iterable[Vertex], subset: Mask | None = None) -> None:
-        """Raise `NotSubmodularError` if a vertex overshoots on `subset`, by default the best set."""
+        """Raise `NotSubmodularError` if a vertex overshoots on `subset`, or on the best set."""
         subset = self.reduced.best_set if subset is None else subset
         value = self.oracle.value(subset)
         for vertex in vertices:
@@ -213,7 +213,7 @@ class Proof:
                 )
 
     def audit_prefixes(self, vertices: Sequence[Vertex], last: Vertex) -> None:
-        """Audit on the prefixes of a vertex. If it is not the best one for its order, one fails."""
+        """Audit on the prefixes of `last`. One fails if a vertex beats it in its own order."""
         for count in range(1, self.ring.size):
             self.run.check_clock()
             self.audit(vertices, self.ring.elements(last.order[:count]))

@@ -1,6 +1,7 @@
 """A set function seen on a ring family's nodes, and the best set that it has shown so far."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -58,6 +59,11 @@ class Vertex:
     def floor(self) -> Rational:
         """The value of the family's smallest set."""
         return self.chain.values[0]
+
+    @cached_property
+    def size(self) -> Rational:
+        """The greatest magnitude of a gain."""
+        return self.gains.largest()
 
 
 class ReducedFunction:

@@ -86,8 +86,9 @@ class RingFamily:
 
     def elements(self, nodes: Indices | Mask) -> Mask:
         """The set that is made of `nodes` and of what is INSIDE."""
-        chosen = nodes if nodes.dtype == bool else mask_of(self.size, nodes)
-        return np.append(chosen, [False, True])[self.node_of]
+        chosen = mask_of(self.size + 2, [INSIDE])
+        chosen[: self.size][nodes] = True
+        return chosen[self.node_of]
 
     def spell_out(self, order: Indices) -> tuple[Indices, Indices]:
         """An order of the nodes as one of the elements, with the length of each prefix."""

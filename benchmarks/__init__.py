@@ -1,0 +1,1 @@
+"""Benchmarks. Each module has a function `tables`, and can be run with ``python -m``."""

@@ -1,0 +1,70 @@
+"""Timing, and printing Markdown tables."""
+
+import gc
+import math
+import multiprocessing
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Table:
+    """A titled table."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+    def __str__(self) -> str:
+        lines = [self.header, ["---"] * len(self.header), *self.rows]
+        body = "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+        return f"### {self.title}\n\n{body}\n"
+
+
+def show(tables: Iterable[Table]) -> None:
+    """Print each table as soon as it is measured."""
+    for table in tables:
+        print(table, flush=True)
+
+
+def timed(work: Callable[[], Any], repeats: int = 5, budget: float = 3) -> tuple[float, Any]:
+    """The least time of a few runs, and the answer. Slow work is repeated less."""
+    best, spent = math.inf, 0.0
+    for _ in range(repeats):
+        gc.collect()
+        start = time.perf_counter()
+        answer = work()
+        seconds = time.perf_counter() - start
+        best, spent = min(best, seconds), spent + seconds
+        if spent > budget:
+            break
+    return best, answer
+
+
+def timed_apart(work: Callable[[], Any], limit: float, repeats: int = 5) -> tuple[float, Any]:
+    """As `timed`, in a child process that is given `limit` seconds for its first answer."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+
+    def child() -> None:
+        sender.send(timed(work, 1))
+        sender.send(timed(work, repeats))
+
+    process = context.Process(target=child)
+    process.start()
+    sender.close()
+    result = receiver.recv() if receiver.poll(limit) else (math.inf, None)
+    if result[0] < 2 and repeats > 1:
+        result = min(result, receiver.recv(), key=lambda each: each[0])
+    process.kill()
+    process.join()
+    return result
+
+
+def duration(seconds: float) -> str:
+    """A time, to three figures."""
+    if math.isinf(seconds):
+        return "timed out"
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"

@@ -1,0 +1,113 @@
+"""The commands and their flags."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from combopt.cli.session import Settings, exit_status
+
+app = typer.Typer(
+    help="Exact, certified combinatorial optimization.",
+    epilog="Exit status: 0 solved or verified, 1 verification failed, 2 bad input, "
+    "3 infeasible or unbounded, 4 stopped early.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+File = Annotated[str, typer.Argument(metavar="FILE", help="A file, perhaps gzipped, or -.")]
+Method = Annotated[str, typer.Option(help="The algorithm.")]
+TimeLimit = Annotated[float | None, typer.Option(help="Stop after this many seconds.")]
+Json = Annotated[str | None, typer.Option(metavar="PATH", help="Save the result here, or to -.")]
+Format = Annotated[str | None, typer.Option(help="The file's format, if it cannot be told.")]
+Encoding = Annotated[str | None, typer.Option(help="The text encoding, if not UTF-8 or UTF-16.")]
+Header = Annotated[bool | None, typer.Option(help="Whether a table starts with a header.")]
+Directed = Annotated[
+    bool | None,
+    typer.Option("--directed/--undirected", help="For a table of edges, by default directed."),
+]
+Which = Annotated[str, typer.Option(help="The minimizer to give: minimal, maximal or any.")]
+
+
+@app.callback(invoke_without_command=True)
+def _options(version: Annotated[bool, typer.Option("--version", help="Print it.")] = False) -> None:
+    if version:
+        from combopt import __version__
+
+        print(f"combopt {__version__}")
+        raise typer.Exit
+
+
+@app.command()
+def demo() -> None:
+    """Solve and verify a cut, a coverage problem and a black-box function."""
+    from combopt.cli.demo import run_demo
+
+    with exit_status():
+        run_demo()
+
+
+@app.command()
+def cut(
+    file: File,
+    source: Annotated[str | None, typer.Option(help="By default, the file's own.")] = None,
+    target: Annotated[str | None, typer.Option(help="By default, the file's own.")] = None,
+    capacity: Annotated[str | None, typer.Option(help="The edge attribute to use.")] = None,
+    which: Which = "minimal",
+    directed: Directed = None,
+    method: Method = "auto",
+    time_limit: TimeLimit = None,
+    format: Format = None,
+    header: Header = None,
+    encoding: Encoding = None,
+    json: Json = None,
+) -> None:
+    """Find a minimum cut in a DIMACS, edge-list, CSV, GML, GraphML, Pajek or .mtx graph."""
+    from combopt.cli.submodular import Cut
+
+    with exit_status():
+        job = Cut(source, target, capacity, which, directed, format, header, encoding)
+        job.run(file, Settings(method, time_limit, json))
+
+
+@app.command()
+def cover(
+    file: File,
+    profit: Annotated[str | None, typer.Option(help="Of every set, by default 1.")] = None,
+    profits: Annotated[str | None, typer.Option(metavar="FILE", help="set,profit rows.")] = None,
+    costs: Annotated[str | None, typer.Option(metavar="FILE", help="item,cost rows.")] = None,
+    which: Which = "minimal",
+    method: Method = "auto",
+    time_limit: TimeLimit = None,
+    format: Format = None,
+    header: Header = None,
+    encoding: Encoding = None,
+    json: Json = None,
+) -> None:
+    """Choose sets to minimize the cost of their items less their profit.
+
+    FILE has set,item rows, or is in OR-Library's scp or rail format.
+    """
+    from combopt.cli.submodular import Cover
+
+    with exit_status():
+        job = Cover.from_flags(profit, profits, costs, which, format, header, encoding)
+        job.run(file, Settings(method, time_limit, json, inputs=(profits, costs)))
+
+
+@app.command()
+def verify(result: Annotated[str, typer.Argument(metavar="RESULT.json")], file: File) -> None:
+    """Check a saved result against the file that it is for."""
+    from combopt.cli.verify import verify_saved
+
+    with exit_status():
+        verify_saved(result, file)
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in sys.stdout, sys.stderr:
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    app(prog_name="combopt")

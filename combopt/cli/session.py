@@ -1,0 +1,53 @@
+"""What every command shares: its settings, and how trouble becomes one line and an exit status."""
+
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import typer
+
+from combopt._errors import CertificateError, ComboptError, InfeasibleError, UnboundedError
+
+REFUSED, BAD_INPUT, NO_OPTIMUM, STOPPED = 1, 2, 3, 4
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The flags that steer a solver but do not define its problem."""
+
+    method: str
+    time_limit: float | None
+    json: str | None
+    inputs: tuple[str | None, ...] = ()  # further files, which the result must not overwrite
+
+    def for_solver(self) -> dict[str, Any]:
+        """The same, as a solver's options."""
+        progress = sys.stderr.isatty()
+        return {"method": self.method, "time_limit": self.time_limit, "progress": progress}
+
+
+def complain(kind: str, message: object) -> None:
+    """Write one line on standard error."""
+    print(f"{kind}: {' '.join(str(message).splitlines())}", file=sys.stderr)
+
+
+@contextmanager
+def exit_status() -> Iterator[None]:
+    """Report warnings and errors without a traceback."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: complain("warning", message)
+        try:
+            yield
+        except CertificateError as error:
+            complain("refused", error)
+            raise typer.Exit(REFUSED) from None
+        except (InfeasibleError, UnboundedError) as error:
+            complain("infeasible" if isinstance(error, InfeasibleError) else "unbounded", error)
+            raise typer.Exit(NO_OPTIMUM) from None
+        except (ComboptError, MemoryError) as error:
+            complain("error", str(error) or "the problem does not fit in memory")
+            raise typer.Exit(BAD_INPUT) from None

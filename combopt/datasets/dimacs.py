@@ -1,0 +1,76 @@
+"""The DIMACS network formats: a problem line, node lines and arc lines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from combopt.datasets.graph_file import GraphFile
+from combopt.datasets.source import Source
+from combopt.datasets.tokens import Column, excerpt, parse_count
+from combopt.oracles.graphs import Edges
+from combopt.oracles.ground import Ground
+
+
+@dataclass(frozen=True, eq=False)
+class Dimacs:
+    """A file's arcs and their attributes, and each node line as (line, node, word)."""
+
+    edges: Edges
+    columns: dict[str, Column]
+    marks: list[tuple[int, int, str]]
+
+
+def read_max_flow(source: Source) -> GraphFile:
+    """Read a maximum-flow file. Its nodes are the ints 1..n."""
+    file = read_dimacs(source, "max", ["capacity"])
+    terminals: dict[str, int] = {}
+    for line, node, word in file.marks:
+        if word.lower() not in ("s", "t"):
+            raise source.error(line, f"a node is marked s or t, not {excerpt(word)}")
+        if terminals.setdefault(word.lower(), node) != node:
+            raise source.error(line, f"a second node is marked {word}")
+        if len(set(terminals.values())) < len(terminals):
+            raise source.error(line, f"node {node} is marked both s and t")
+    return GraphFile(
+        file.edges,
+        source=terminals.get("s"),
+        target=terminals.get("t"),
+        _origin=source.origin,
+        _columns=file.columns,
+    )
+
+
+def read_dimacs(source: Source, problem: str, attributes: Sequence[str]) -> Dimacs:
+    """Read a file of the given problem, whose arc lines end in `attributes`."""
+    lines = source.lines("cC")
+    top, text = next(lines, (1, ""))
+    fields = text.lower().split()
+    if len(fields) != 4 or fields[:2] != ["p", problem]:
+        raise source.error(top, f"expected 'p {problem} NODES ARCS', not {excerpt(text)}")
+    size = parse_count(fields[2], "the number of nodes", source, top)
+    declared = parse_count(fields[3], "the number of arcs", source, top, high=2**63)
+    marks, ends, places, last = [], [], [], top
+    cells: list[str] = []
+    for last, text in lines:
+        fields = text.split()
+        if fields[0] in ("a", "A") and len(fields) == 3 + len(attributes):
+            ends += [parse_count(end, "a node", source, last, 1, size) for end in fields[1:3]]
+            cells += fields[3:]
+            places.append(last)
+        elif fields[0] in ("n", "N") and len(fields) == 3:
+            marks.append((last, parse_count(fields[1], "a node", source, last, 1, size), fields[2]))
+        else:
+            arc = " ".join(["a tail head", *attributes])
+            raise source.error(last, f"expected '{arc}' or a node line, not {excerpt(text)}")
+    if len(places) < declared:
+        cause = f"the file ends after {len(places):,} of its {declared:,} arcs: is it cut off?"
+        raise source.error(last, cause)
+    if len(places) > declared:
+        source.warn(top, f"the header gives {declared:,} arcs, but all {len(places):,} are read")
+    tails, heads = (np.array(ends[k::2], dtype=np.intp) - 1 for k in (0, 1))
+    columns = {
+        name: Column(name, cells[k :: len(attributes)], places, source.origin)
+        for k, name in enumerate(attributes)
+    }
+    return Dimacs(Edges(Ground(range(1, size + 1)), tails, heads, directed=True), columns, marks)

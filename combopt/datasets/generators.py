@@ -1,0 +1,132 @@
+"""Seeded instances of the families that maximum-flow codes are compared on."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from combopt._exact import Array, Indices
+from combopt.oracles.cut import CutFunction
+from combopt.oracles.grid import grid_graph
+from combopt.oracles.modular import ModularFunction
+from combopt.oracles.set_function import SetFunction
+
+
+@dataclass(frozen=True, eq=False)
+class CutInstance:
+    """A cut function plus a modular one, as plain arrays on the nodes 0..n-1.
+
+    A negative term is an arc from the source, and a positive one an arc to the sink.
+    """
+
+    tails: Indices
+    heads: Indices
+    weights: Array
+    terms: Array
+    directed: bool = True
+
+    def function(self) -> SetFunction:
+        """The function to minimize."""
+        size = len(self.terms)
+        cut = CutFunction.from_arrays(size, self.tails, self.heads, self.weights, self.directed)
+        return cut + ModularFunction(self.terms)
+
+
+def segmentation(image: Any, *, smoothness: float = 50, rounded: bool = True) -> CutInstance:
+    """Split an image of grey levels 0..255 into dark and light, preferring to cut along edges.
+
+    It may have any number of axes. `rounded` makes the weights integers.
+    """
+    grey = np.asarray(image, dtype=np.float64)
+    edges = grid_graph(grey.shape, 1, 1).edges
+    contrast = grey.ravel()[edges.tails] - grey.ravel()[edges.heads]
+    weights, terms = 1 + smoothness * np.exp(-(contrast**2) / 200), (grey.ravel() - 127.5) / 3
+    data = [np.rint(each).astype(np.int64) if rounded else each for each in (weights, terms)]
+    return CutInstance(edges.tails, edges.heads, data[0], data[1], directed=False)
+
+
+def random_digraph(nodes: int, arcs: int, *, seed: int = 0) -> CutInstance:
+    """Arcs between random nodes, with weights from 1 to 10 and terms within ±100."""
+    random = np.random.default_rng(seed)
+    tails, heads = random.integers(nodes, size=(2, arcs))
+    return CutInstance(
+        tails, heads, random.integers(1, 11, arcs), random.integers(-100, 101, nodes)
+    )
+
+
+def random_coverage(
+    sets: int, items: int, incidences: int, *, seed: int = 0
+) -> tuple[Any, Array, Array]:
+    """A sparse matrix with a row for each set, each item's cost, and each set's profit.
+
+    Profits are drawn to balance the costs, so that neither nothing nor everything is an easy best.
+    """
+    from scipy.sparse import coo_array
+
+    random = np.random.default_rng(seed)
+    ends = np.divmod(random.choice(sets * items, incidences, replace=False), items)
+    matrix = coo_array((np.ones(incidences, dtype=np.int8), ends), shape=(sets, items)).tocsr()
+    return matrix, random.integers(1, 21, items), random.integers(21 * items // sets + 1, size=sets)
+
+
+def genrmf(side: int, frames: int, *, top: int = 1000, seed: int = 0) -> CutInstance:
+    """Goldfarb and Grigoriadis's family: square grids, each matched at random to the next."""
+    random, area = np.random.default_rng(seed), side * side
+    grid = grid_graph((side, side), 1, 1).edges
+    starts = area * np.arange(frames)[:, None]
+    one, other = (grid.tails + starts).ravel(), (grid.heads + starts).ravel()
+    matched = random.permuted(np.tile(np.arange(area), (frames - 1, 1)), axis=1) + starts[1:]
+    return _with_terminals(
+        area * frames,
+        (one, other, top * area),
+        (other, one, top * area),
+        (np.arange(matched.size), matched.ravel(), random.integers(1, top + 1, matched.size)),
+    )
+
+
+def washington(rows: int, columns: int, *, top: int = 10_000, seed: int = 0) -> CutInstance:
+    """A random level graph: each node has three arcs to random nodes of the next column."""
+    random = np.random.default_rng(seed)
+    tails = np.arange(rows * (columns - 1)).repeat(3)
+    heads = (tails // rows + 1) * rows + random.integers(rows, size=len(tails))
+    terms = np.zeros(rows * columns, dtype=np.int64)
+    terms[:rows], terms[-rows:] = -3 * top, 3 * top
+    return CutInstance(tails, heads, random.integers(1, top + 1, len(tails)), terms)
+
+
+def ak_network(k: int) -> CutInstance:
+    """A network after Cherkassky and Goldberg's AK, in which flow moves one unit at a time.
+
+    One half slows push-relabel: a path leaks a unit at each node into a second path. The other
+    slows augmenting paths: its k shortcuts all have different lengths.
+    """
+    step = np.arange(k)
+    upper, lower, path, sink = 1, k + 2, 2 * k + 3, 4 * k + 5
+    long = np.arange(2 * k + 1)
+    return _with_terminals(
+        sink + 1,
+        (upper + step, upper + step + 1, k - step),
+        (upper + step, np.full(k, lower), 1),
+        ([upper + k], [lower], 1),
+        (lower + step, lower + step + 1, k + 1),
+        (path + long, path + long + 1, k),
+        (path + step, path + 2 * k + 1 - step, 1),
+        ([0, 0, lower + k, path + 2 * k + 1], [upper, path, sink, sink], 10 * k),
+    )
+
+
+def long_paths(nodes: int, *, seed: int = 0) -> CutInstance:
+    """One long two-way path, with supplies all along its first half and demands on the second."""
+    random, steps = np.random.default_rng(seed), np.arange(nodes - 1)
+    terms = random.integers(1, 10, nodes) * np.where(np.arange(nodes) < nodes // 2, -1, 1)
+    weights = random.integers(2 * nodes, 4 * nodes, nodes - 1)
+    return CutInstance(steps, steps + 1, weights, terms, directed=False)
+
+
+def _with_terminals(size: int, *groups: tuple[Any, Any, Any]) -> CutInstance:
+    """Join groups of (tails, heads, weights). The first node is the source, the last the sink."""
+    tails, heads = (np.concatenate([group[k] for group in groups]) for k in (0, 1))
+    weights = np.concatenate([np.broadcast_to(w, len(ends)) for ends, _, w in groups])
+    terms = np.zeros(size, dtype=np.int64)
+    terms[0], terms[-1] = -weights[tails == 0].sum() - 1, weights[heads == size - 1].sum() + 1
+    return CutInstance(tails, heads, weights, terms)
