@@ -1,5 +1,4 @@
 # The public names. Type checkers read this file, and so does the lazy loader in __init__.py.
-
 from . import datasets as datasets
 from ._errors import CertificateError as CertificateError
 from ._errors import ComboptError as ComboptError
@@ -30,5 +29,11 @@ from .oracles.modular import ConcaveFunction as ConcaveFunction
 from .oracles.modular import ModularFunction as ModularFunction
 from .oracles.set_function import SetFunction as SetFunction
 from .oracles.submodularity import check_submodular as check_submodular
+from .algorithms.convex.feasibility import FeasibilityResult as FeasibilityResult
+from .algorithms.convex.feasibility import find_feasible_point as find_feasible_point
+from .algorithms.convex.minimize import ConvexResult as ConvexResult
+from .algorithms.convex.minimize import minimize_convex as minimize_convex
+from .algorithms.cutting_plane.choice import cutting_plane as cutting_plane
+from .algorithms.cutting_plane.engine import Engine as Engine
 
 __version__: str

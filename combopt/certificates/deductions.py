@@ -75,14 +75,14 @@ class DeductionCertificate(MinimumCertificate):
 
     def check(self, oracle: Oracle, rules: Constraints, value: Rational) -> Evidence:
         tol = as_rational(self.tol, "the tolerance")
-        stage = _Stage(oracle, ClosedSets(oracle.size, rules), value, tol)
+        stage = Stage(oracle, ClosedSets(oracle.size, rules), value, tol)
         bounds = []
         for each in self.rounds:
             bound, learnt = stage.replay(each)
             bounds.append((bound, stage.slack))
             if learnt:
                 rules = Constraints.union([rules, learnt])
-                stage = _Stage(oracle, ClosedSets(oracle.size, rules), value, tol)
+                stage = Stage(oracle, ClosedSets(oracle.size, rules), value, tol)
         if self.flat:
             bounds.append((stage.constant_value(), stage.slack))
         require(bounds, "the certificate is empty")
@@ -91,7 +91,7 @@ class DeductionCertificate(MinimumCertificate):
         return Evidence(value, bound, lambda: stage.family, bool(self.flat), slack)
 
 
-class _Stage:
+class Stage:
     """The function on one family, against the claimed value."""
 
     def __init__(self, oracle: Oracle, family: ClosedSets, value: Rational, tol: Rational) -> None:

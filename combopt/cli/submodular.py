@@ -10,6 +10,7 @@ from combopt.algorithms.result import Result
 from combopt.algorithms.sfm.minimize import WHICH, minimize_submodular, minimum_cut
 from combopt.algorithms.sfm.results import CutResult, MinimumResult
 from combopt.certificates.deductions import DeductionCertificate
+from combopt.certificates.elimination import EliminationCertificate
 from combopt.certificates.flow import FlowCertificate
 from combopt.cli.job import Job
 from combopt.cli.labels import find_label, saved_mask
@@ -25,7 +26,11 @@ from combopt.oracles.ground import Ground, Label
 from combopt.oracles.modular import ModularFunction
 from combopt.oracles.set_function import SetFunction, unlabelled
 
-CERTIFICATES: dict[str, type] = {"flow": FlowCertificate, "deductions": DeductionCertificate}
+CERTIFICATES: dict[str, type] = {
+    "flow": FlowCertificate,
+    "deductions": DeductionCertificate,
+    "elimination": EliminationCertificate,
+}
 
 
 def _set_fields(ground: Ground, document: dict[str, Any], which: str) -> dict[str, Any]:

@@ -10,3 +10,4 @@ from .generators import segmentation as segmentation
 from .generators import washington as washington
 from .graph_file import GraphFile as GraphFile
 from .graph_formats import read_graph as read_graph
+from .convex_functions import convex_function as convex_function

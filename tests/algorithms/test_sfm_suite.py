@@ -205,3 +205,39 @@ class TestWolfe(BlackBoxSuite):
 class TestWolfeOnStructure(Suite):
     options = {"method": "wolfe"}
     exact_on = WITHIN_FLOAT64
+
+
+class TestWeakly(BlackBoxSuite):
+    options = {"method": "weakly"}
+    exact_on = WITHIN_FLOAT64
+
+
+class TestWeaklyLazy(TestWeakly):
+    options = {"method": "weakly", "leverage": "lazy"}
+
+
+class TestWeaklyCentroid(TestWeakly):
+    options = {"method": "weakly", "engine": "centroid"}
+    largest, medium = 5, 10
+
+
+class TestWeaklyEllipsoid(TestWeakly):
+    options = {"method": "weakly", "engine": "ellipsoid"}
+    largest, medium = 5, 10
+
+
+class TestStrongly(BlackBoxSuite):
+    options = {"method": "strongly"}
+
+
+class TestStronglyWithoutBuckets(BlackBoxSuite):
+    options = {"method": "strongly", "bucketing": False}
+
+
+class TestVolume(BlackBoxSuite):
+    options = {"method": "volume"}
+    largest, medium = 6, 9
+
+
+class TestAuto(BlackBoxSuite):
+    options = {}

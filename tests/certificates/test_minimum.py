@@ -10,7 +10,7 @@ from tests.algorithms.test_sfm_suite import random_cut
 from tests.brute import minimizers
 from tests.certificates.mutation import mutated
 
-METHODS = ["flow", "wolfe"]
+METHODS = ["flow", "wolfe", "weakly", "strongly", "volume"]
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from combopt._errors import InputError, require_choice
+from combopt.algorithms.cutting_plane.choice import EngineChoice
 from combopt.algorithms.run import Callback, Run
 from combopt.algorithms.sfm.results import CutResult, Lattice, MinimumResult
 from combopt.algorithms.sfm.solve import DEFAULT_TOL, Method, Problem, solve
@@ -28,6 +29,10 @@ def minimize_submodular(
     implies: Iterable[tuple[Label, Label]] = (),
     which: str = "any",
     tol: float = DEFAULT_TOL,
+    bucketing: bool = True,
+    engine: str = "barrier",
+    leverage: str = "auto",
+    seed: int = 0,
     time_limit: float | None = None,
     callback: Callback | None = None,
     progress: bool = False,
@@ -39,9 +44,12 @@ def minimize_submodular(
     ----------
     f : SetFunction
         For a function of your own, the certificate proves optimality if it is submodular.
-    method : {"auto", "flow", "wolfe"}
+    method : {"auto", "flow", "wolfe", "weakly", "strongly", "volume"}
         "flow" is one maximum flow, for a function that has a network. "wolfe" is the
-        Fujishige-Wolfe algorithm. "auto" takes the fastest that applies.
+        Fujishige-Wolfe algorithm. "weakly" and "strongly" are Lee, Sidford and Wong's weakly
+        and strongly polynomial algorithms, and "volume" is their exponential one, for teaching.
+        "auto" takes "flow" if it can. Otherwise it starts with "wolfe", and goes on to "weakly"
+        and then "strongly" if the one before stalls.
     include, exclude : iterable
         Labels that S must hold, and must not hold.
     implies : iterable of pairs
@@ -50,6 +58,10 @@ def minimize_submodular(
         The minimizer to return. The extreme ones need exact values.
     tol : float
         The absolute gap to accept, for a function computed in floats.
+    bucketing : bool
+        False makes "strongly" the paper's simpler algorithm, which finds one arc a phase.
+    engine, leverage, seed
+        As for `cutting_plane`, for the methods that run an engine.
     time_limit : float, optional
         Seconds after which to return the best set so far, with a true bound.
     callback : callable, optional
@@ -79,10 +91,11 @@ def minimize_submodular(
     (-1, ['x', 'y'], 'optimal')
     """
     run = Run(time_limit, callback, progress, trace)
+    chosen = Method(method, tol, EngineChoice(engine, leverage, seed), bucketing)
     require_choice("which", which, WHICH)
     ground, oracle = unlabelled(f)
     constraints = Constraints.from_labels(ground, include, exclude, implies)
-    solution = solve(Problem(ground, oracle, constraints, which), Method(method, tol), run)
+    solution = solve(Problem(ground, oracle, constraints, which), chosen, run)
     return MinimumResult(**solution.fields)
 
 
@@ -93,6 +106,10 @@ def all_minimizers(
     include: Iterable[Label] = (),
     exclude: Iterable[Label] = (),
     implies: Iterable[tuple[Label, Label]] = (),
+    bucketing: bool = True,
+    engine: str = "barrier",
+    leverage: str = "auto",
+    seed: int = 0,
     time_limit: float | None = None,
     callback: Callback | None = None,
     progress: bool = False,
@@ -116,9 +133,10 @@ def all_minimizers(
     [[0], [0, 1], [0, 1, 2]]
     """
     run = Run(time_limit, callback, progress, trace)
+    chosen = Method(method, DEFAULT_TOL, EngineChoice(engine, leverage, seed), bucketing)
     ground, oracle = unlabelled(f)
     constraints = Constraints.from_labels(ground, include, exclude, implies)
-    solution = solve(Problem(ground, oracle, constraints, "all"), Method(method), run)
+    solution = solve(Problem(ground, oracle, constraints, "all"), chosen, run)
     return Lattice(**solution.fields, _family=None if run.reason else solution.evidence.family())
 
 
@@ -133,6 +151,10 @@ def minimum_cut(
     include: Iterable[Label] = (),
     exclude: Iterable[Label] = (),
     implies: Iterable[tuple[Label, Label]] = (),
+    bucketing: bool = True,
+    engine: str = "barrier",
+    leverage: str = "auto",
+    seed: int = 0,
     time_limit: float | None = None,
     callback: Callback | None = None,
     progress: bool = False,
@@ -147,7 +169,9 @@ def minimum_cut(
     capacity : str, callable or None
         The edge attribute, a function ``(u, v, data)``, or None for 1 on every edge. An edge
         without the attribute is uncapacitated.
-    which, method, include, exclude, implies, time_limit, callback, progress, trace
+    which, method, include, exclude, implies, bucketing, engine, leverage, seed
+        As for `minimize_submodular`.
+    time_limit, callback, progress, trace
         As for `minimize_submodular`.
 
     Returns
@@ -170,6 +194,7 @@ def minimum_cut(
     (0.1, (('a', 't'),))
     """
     run = Run(time_limit, callback, progress, trace)
+    chosen = Method(method, DEFAULT_TOL, EngineChoice(engine, leverage, seed), bucketing)
     require_choice("which", which, WHICH)
     oracle = _cut_oracle(graph, capacity)
     nodes = oracle.edges.nodes
@@ -180,7 +205,7 @@ def minimum_cut(
     constraints = replace(
         given, include=np.append(ends[0], given.include), exclude=np.append(ends[1], given.exclude)
     )
-    solution = solve(Problem(nodes, oracle, constraints, which), Method(method), run)
+    solution = solve(Problem(nodes, oracle, constraints, which), chosen, run)
     return CutResult(**solution.fields)
 
 

@@ -7,16 +7,24 @@ from fractions import Fraction
 import numpy as np
 
 from combopt._errors import InputError, NotSubmodularError, quote
-from combopt._exact import Floats, Indices, Mask, Number, Rational, present
-from combopt.algorithms.run import Run
-from combopt.algorithms.sfm.deduce import Arcs, Base, Deductions, combine, forced_by, move_pivot
+from combopt._exact import Floats, Mask, Number, Rational, present
+from combopt.algorithms.run import Halt, Run
+from combopt.algorithms.sfm.deduce import (
+    Arcs,
+    Base,
+    Deductions,
+    collapse,
+    combine,
+    forced_by,
+    move_pivot,
+)
 from combopt.algorithms.sfm.reduced import ReducedFunction, Vertex
 from combopt.algorithms.sfm.ring import RingFamily
 from combopt.algorithms.sfm.steps import Deduced
 from combopt.certificates.deductions import ROUNDING_UNITS, DeductionCertificate, NewArcs, Round
 from combopt.oracles.constraints import Constraints
 from combopt.oracles.evaluation import Oracle
-from combopt.oracles.ground import Ground
+from combopt.oracles.ground import Ground, mask_of
 from combopt.oracles.submodularity import find_violation
 
 
@@ -167,8 +175,41 @@ class Proof:
                         return Deductions(base, arcs=tuple(found))
         return Deductions(base, arcs=tuple(found))
 
-    def learn(self, deductions: Deductions) -> Indices:
-        """Shrink the family, and return an old node for each new one."""
+    def conclude(self, base: Base, share: float, *, converged: bool, stalled: bool) -> bool:
+        """Draw the conclusions of a base. Returns whether the search on this family is over.
+
+        A search that restarts loses what it has built. So the family shrinks only if `share` of
+        it goes, unless the search has `converged`, or has `stalled` and must halt otherwise.
+        """
+        self.note(base)
+        if self.finished:
+            return True
+        found = collapse(base, self.gap(base))
+        settled = mask_of(self.ring.size, found.inside + found.outside)
+        if not (converged or stalled or self.is_worth_a_restart(settled, share)):
+            return False
+        if not found:
+            ranges = self.marginal_ranges()
+            if self.finished:
+                return True
+            found = self.find_arcs(base, ranges)
+        if found:
+            self.learn(found)
+        elif stalled and not self.settle_for(base):
+            self.audit_prefixes(base.vertices)
+            raise Halt("precision")
+        return bool(found) or stalled
+
+    def is_worth_a_restart(self, settled: Mask, share: float) -> bool:
+        """Whether these nodes are `share` of all, or show the best set to be the one wanted."""
+        if self.optimal and self.goal != "all":
+            doubtful = self.reduced.best_nodes() == (self.goal == "minimal")
+            if settled[doubtful].all():
+                return True
+        return bool(np.count_nonzero(settled) >= share * self.ring.size)
+
+    def learn(self, deductions: Deductions) -> None:
+        """Shrink the family."""
         self._keep(deductions)
         old = self.ring
         arcs = deductions.new_arcs() + [(head, tail) for tail, head in deductions.together]
@@ -181,14 +222,16 @@ class Proof:
             self.run.steps.append(Deduced.of(self.ground, old, deductions, self.ring))
         origin = old.node_of[self.ring.names]
         self.open(deductions.base.z.floats(deductions.base.z.largest() or 1)[origin])
-        return origin
 
     def marginal_ranges(self) -> dict[int, tuple[Rational, Rational]]:
         """Lower and upper at each node. If all are 0, the family is that of the minimizers."""
         ranges = {}
         for node in range(self.ring.size):
             self.run.check_clock()
-            ranges[node] = self.reduced.marginal_range(node)
+            ranges[node] = lower, upper = self.reduced.marginal_range(node)
+            if lower > upper and self.oracle.exact:
+                early, late = self.ring.descendants(node), ~self.ring.ancestors(node)
+                self._refute(self.ring.elements(early), self.ring.elements(late))
         self._flat = self.oracle.exact and not any(map(any, ranges.values()))
         return ranges
 
@@ -205,18 +248,21 @@ class Proof:
                 self.oracle, *vertex.ring.spell_out(vertex.order), subset, self.tol
             )
             if pair is not None:
-                first, second = (f"{{{quote(self.ground.pick(mask))}}}" for mask in pair)
-                raise NotSubmodularError(
-                    f"the function is not submodular: with A = {first} and B = {second}, "
-                    "f(A) + f(B) < f(A | B) + f(A & B)",
-                    (self.ground.subset(pair[0]), self.ground.subset(pair[1])),
-                )
+                self._refute(*pair)
 
-    def audit_prefixes(self, vertices: Sequence[Vertex], last: Vertex) -> None:
-        """Audit on the prefixes of `last`. One fails if a vertex beats it in its own order."""
+    def _refute(self, *pair: Mask) -> None:
+        first, second = (f"{{{quote(self.ground.pick(mask))}}}" for mask in pair)
+        raise NotSubmodularError(
+            f"the function is not submodular: with A = {first} and B = {second}, "
+            "f(A) + f(B) < f(A | B) + f(A & B)",
+            (self.ground.subset(pair[0]), self.ground.subset(pair[1])),
+        )
+
+    def audit_prefixes(self, vertices: Sequence[Vertex]) -> None:
+        """Audit on the prefixes of the last order. One fails if a vertex beats it in that order."""
         for count in range(1, self.ring.size):
             self.run.check_clock()
-            self.audit(vertices, self.ring.elements(last.order[:count]))
+            self.audit(vertices, self.ring.elements(self.reduced.last_order[:count]))
 
     def audit_rounds(self) -> None:
         """Audit every vertex of the proof. A better set may contradict an early round."""

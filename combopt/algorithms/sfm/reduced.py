@@ -76,6 +76,7 @@ class ReducedFunction:
         self.oracle, self.ring = oracle, ring
         self.best_set = ring.elements(np.zeros(0, dtype=np.intp))
         self.best_rounding = 0.0
+        self.last_order = np.arange(ring.size)
         self._best: Rational | None = None
 
     @property
@@ -88,6 +89,7 @@ class ReducedFunction:
     def vertex(self, order: Indices) -> Vertex:
         """Run one greedy pass along an order that agrees with the arcs."""
         chain = self.oracle.chain(*self.ring.spell_out(order))
+        self.last_order = order
         lowest = int(np.argmin(chain.values.numerators))
         if self._best is None or chain.values[lowest] < self._best:
             self._best, self.best_set = chain.values[lowest], self.ring.elements(order[:lowest])

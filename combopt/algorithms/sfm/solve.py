@@ -1,14 +1,15 @@
 """From a problem on indices to a checked answer: choosing the method, running it, checking it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from combopt._errors import CertificateError, InfeasibleError, InputError, quote, require_choice
 from combopt._exact import Mask
+from combopt.algorithms.cutting_plane.choice import EngineChoice
 from combopt.algorithms.digraphs import search_tree
-from combopt.algorithms.run import Run, Status, read_tolerance, refuse_unused
+from combopt.algorithms.run import Halt, Run, Status, read_tolerance, refuse_unused
 from combopt.algorithms.sfm.flow import minimize_by_flow
 from combopt.algorithms.sfm.proof import Proof
 from combopt.algorithms.sfm.reduced import Metered
@@ -19,7 +20,14 @@ from combopt.oracles.constraints import Constraints
 from combopt.oracles.evaluation import Oracle
 from combopt.oracles.ground import Ground
 
-METHODS = ("auto", "flow", "wolfe")
+OPTIONS = {
+    "auto": ("tol", "engine", "leverage", "seed"),
+    "flow": (),
+    "wolfe": ("tol",),
+    "weakly": ("tol", "engine", "leverage", "seed"),
+    "strongly": ("tol", "engine", "leverage", "seed", "bucketing"),
+    "volume": ("tol", "seed"),
+}
 DEFAULT_TOL = 1e-9
 
 
@@ -39,11 +47,17 @@ class Method:
 
     name: str = "auto"
     tol: float = DEFAULT_TOL
+    engine: EngineChoice = field(default_factory=EngineChoice)
+    bucketing: bool = True
 
     def __post_init__(self) -> None:
-        require_choice("method", self.name, METHODS)
+        require_choice("method", self.name, OPTIONS)
         read_tolerance(self.tol, "tol")
-        refuse_unused(self.name, tol=self.name == "flow" and self.tol != DEFAULT_TOL)
+        given = self.engine.given() | {
+            "tol": self.tol != DEFAULT_TOL,
+            "bucketing": not self.bucketing,
+        }
+        refuse_unused(self.name, **{k: v for k, v in given.items() if k not in OPTIONS[self.name]})
 
 
 @dataclass(frozen=True)
@@ -69,19 +83,35 @@ def solve(problem: Problem, method: Method, run: Run) -> Solution:
             "location, flow and modular terms, and this one has another part"
         )
     proof = Proof(problem.ground, oracle, rules, problem.goal, method.tol, run)
-    with run:
-        _search(proof, method)
     try:
-        return _checked(problem, oracle, proof.answer(), proof.certificate(), proof.method, run)
+        return _checked(problem, oracle, *_search(proof, method), proof.method, run)
     except CertificateError:
         proof.audit_rounds()
         raise
 
 
-def _search(proof: Proof, method: Method) -> None:
-    from combopt.algorithms.sfm.wolfe import minimize_by_wolfe
+def _search(proof: Proof, method: Method) -> tuple[Mask, MinimumCertificate]:
+    """Run a method that needs only values. They load SciPy's linear algebra, which flow does not."""
+    from combopt.algorithms.sfm import strongly, volume, weakly, wolfe
 
-    minimize_by_wolfe(proof)
+    if method.name == "volume":
+        return volume.minimize_by_volume(proof, method.engine.seed)
+    routes = {
+        "wolfe": lambda: wolfe.minimize_by_wolfe(proof, patient=method.name == "wolfe"),
+        "weakly": lambda: weakly.minimize_weakly(proof, method.engine),
+        "strongly": lambda: strongly.minimize_strongly(proof, method.engine, method.bucketing),
+    }
+    # "auto" goes down the list. Each method starts from what those before it have deduced.
+    names = list(routes) if method.name == "auto" else [method.name]
+    with proof.run:
+        for proof.method in names:
+            try:
+                routes[proof.method]()
+                break
+            except Halt as halt:
+                if halt.reason != "precision" or proof.method == names[-1]:
+                    raise
+    return proof.answer(), proof.certificate()
 
 
 def _checked(

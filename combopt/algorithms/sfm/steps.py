@@ -39,6 +39,33 @@ class WolfeStep:
 
 
 @dataclass(frozen=True, eq=False)
+class PhaseStep:
+    """The start of a phase of the strongly polynomial algorithm.
+
+    `buckets` hold the blocks of the `dag` by falling size of their marginal values, of which
+    `largest` is the greatest. The engine runs on the `active` blocks, in `bits` of precision,
+    and arcs are sought at the `large` ones.
+    """
+
+    dag: "nx.DiGraph"
+    largest: Number
+    buckets: tuple[tuple[Block, ...], ...]
+    large: tuple[Block, ...]
+    active: tuple[Block, ...]
+    bits: int
+    oracle_calls: int
+
+
+@dataclass(frozen=True)
+class VolumeStep:
+    """The start of a phase of the volume argument: the sets not yet ruled out, and their span."""
+
+    candidates: tuple[Block, ...]
+    dimension: int
+    oracle_calls: int
+
+
+@dataclass(frozen=True, eq=False)
 class Deduced:
     """What one round proved of every minimizer, and the `dag` of the blocks still undecided.
 

@@ -10,33 +10,33 @@ from fractions import Fraction
 
 import numpy as np
 
-from combopt._exact import Floats, Mask, Rational, to_float
+from combopt._exact import Floats, Rational, to_float
+from combopt.algorithms.blas import threads_for
 from combopt.algorithms.run import Halt
 from combopt.algorithms.sfm.corral import Corral
-from combopt.algorithms.sfm.deduce import Base, collapse, combine
+from combopt.algorithms.sfm.deduce import Base, combine
 from combopt.algorithms.sfm.proof import Proof
 from combopt.algorithms.sfm.reduced import Vertex
 from combopt.algorithms.sfm.steps import WolfeStep
-from combopt.oracles.ground import mask_of
 
 # Shrinking restarts the corral, which pays only if this share of the nodes goes.
 WORTH_SHRINKING = 0.9
 # A vertex seen before is taken again, in place of a greedy pass, if it cuts this much as deep as
 # the last pass did. Less would save few more passes, for much more linear algebra.
-WORTH_RECALLING = 0.1
+WORTH_RECALLING = 0.07
 MEMORY = 1 << 22  # coordinates of past vertices that are kept
 # Under this gap, relative to the vertices, the point is as good as the least one: what keeps
 # the proof open is ties, which only new arcs resolve.
 CONVERGED = 1e-11
+PATIENCE = 0.75  # greedy passes for each node in which the gap must halve
 
 
-def minimize_by_wolfe(proof: Proof) -> None:
-    """Work on `proof` until it is finished."""
-    proof.method = "wolfe"
+def minimize_by_wolfe(proof: Proof, *, patient: bool = True) -> None:
+    """Work on `proof` until it is finished. Unless `patient`, a gap that stalls halts the run."""
     while not proof.finished:
         phase = _Phase(proof)
         try:
-            phase.run()
+            phase.run(patient)
         except Halt:
             proof.note(phase.base())
             raise
@@ -55,25 +55,31 @@ class _Phase:
         self.past: list[Vertex] = []
         self.past_points = np.zeros((min(4 * size, MEMORY // (size + 1)) + 1, size))
         self.depth = math.inf  # how far behind the point the last greedy vertex lay
+        self.milestone = math.inf, 0  # the gap when it last halved, and the passes by then
+        self.give_up_at = proof.run.greedy_passes + 3 * size + 50
         self.tried_at = math.inf  # the gap at which exact arithmetic last found nothing
 
-    def run(self) -> None:
+    def run(self, patient: bool) -> None:
         """Run major cycles until the proof is finished or the family has shrunk."""
         proof = self.proof
         while True:
             proof.run.report(lambda: proof.standing(self.base()))
             proof.run.iterations += 1
-            point = self.respect_arcs()
-            vertex = self.recall(point)
-            stalled = vertex is None or not self.take(vertex)
+            with threads_for(self.ring.size):
+                point = self.respect_arcs()
+                vertex = self.recall(point)
+                stalled = vertex is None or not self.take(vertex)
             if vertex is None or stalled:
                 vertex = self.ask(point)
-                stalled = not self.take(vertex)
+                with threads_for(self.ring.size):
+                    stalled = not self.take(vertex)
             self.record(point, vertex)
             if proof.finished:
                 return
-            if (stalled or self.looks_decisive()) and self.conclude(vertex, stalled):
+            if self.conclude(stalled):
                 return
+            if not patient and self.is_slow():
+                raise Halt("precision")
 
     def respect_arcs(self) -> Floats:
         """Add rays until no arc's tail lies below its head, and return the point."""
@@ -121,48 +127,24 @@ class _Phase:
         above_floor = Fraction(self.proof.reduced.best - self.proof.first.floor) / self.scale
         return abs(to_float(above_floor) - float(np.minimum(self.corral.point, 0).sum()))
 
-    def looks_decisive(self) -> bool:
-        """Whether exact arithmetic is likely to finish the proof, or to shrink it usefully."""
-        gap = self.gap()
-        if gap >= self.tried_at / 2:
+    def conclude(self, stalled: bool) -> bool:
+        """Turn to exact arithmetic if that is likely to pay. Returns whether the phase is over."""
+        proof, gap = self.proof, self.gap()
+        closes = gap < to_float(Fraction(proof.sufficient_gap()) / self.scale) and not proof.optimal
+        shrinks = proof.is_worth_a_restart(np.abs(self.corral.point) > gap, WORTH_SHRINKING)
+        if not stalled and (gap >= self.tried_at / 2 or not (closes or shrinks or gap < CONVERGED)):
             return False
-        enough = to_float(Fraction(self.proof.sufficient_gap()) / self.scale)
-        closes = gap < CONVERGED or (gap < enough and not self.proof.optimal)
-        return closes or self.is_worth_a_restart(np.abs(self.corral.point) > gap)
+        self.tried_at = gap
+        # Among floats a gap may be closed but for the rounding of large values, which must go.
+        converged = gap < CONVERGED or (closes and not proof.oracle.exact)
+        return proof.conclude(self.base(), WORTH_SHRINKING, converged=converged, stalled=stalled)
 
-    def is_worth_a_restart(self, settled: Mask) -> bool:
-        """Whether settling these nodes leaves few, or shows the best set to be the one wanted."""
-        proof = self.proof
-        if proof.optimal and proof.goal != "all":
-            doubtful = proof.reduced.best_nodes() == (proof.goal == "minimal")
-            if settled[doubtful].all():
-                return True
-        return bool(np.count_nonzero(settled) >= WORTH_SHRINKING * self.ring.size)
-
-    def conclude(self, last: Vertex, stalled: bool) -> bool:
-        """Draw the exact conclusions. Returns whether the phase is over."""
-        self.tried_at = self.gap()
-        proof, base = self.proof, self.base()
-        proof.note(base)
-        if proof.finished:
-            return True
-        found = collapse(base, proof.gap(base))
-        converged = stalled or self.tried_at < CONVERGED
-        settled = mask_of(self.ring.size, found.inside + found.outside)
-        # Among floats the gap may be closed but for the rounding of large values, which must go.
-        if proof.oracle.exact and not converged and not self.is_worth_a_restart(settled):
-            return False
-        if not found and converged:
-            ranges = proof.marginal_ranges()
-            if proof.finished:
-                return True
-            found = proof.find_arcs(base, ranges)
-        if found:
-            proof.learn(found)
-        elif stalled and not proof.settle_for(base):
-            proof.audit_prefixes(base.vertices, last)
-            raise Halt("precision")
-        return bool(found) or stalled
+    def is_slow(self) -> bool:
+        """Whether the gap has gone so long without halving that a cutting-plane method would win."""
+        gap, passes, size = self.gap(), self.proof.run.greedy_passes, self.ring.size
+        if gap < self.milestone[0] / 2:
+            self.milestone = gap, passes
+        return passes - self.milestone[1] > PATIENCE * size + 20 or passes > self.give_up_at
 
     def base(self) -> Base:
         """The corral's point, in exact arithmetic."""

@@ -1,0 +1,1 @@
+"""Convex problems that a cutting-plane engine solves."""

@@ -1,0 +1,1 @@
+"""Cutting-plane engines: Lee, Sidford and Wong's barrier method, and two classical ones."""
