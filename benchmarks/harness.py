@@ -3,9 +3,11 @@
 import gc
 import math
 import multiprocessing
+import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 
@@ -61,6 +63,12 @@ def timed_apart(work: Callable[[], Any], limit: float, repeats: int = 5) -> tupl
     process.kill()
     process.join()
     return result
+
+
+def public_file(name: str) -> Path | None:
+    """A published instance in the folder that COMBOPT_DATA names, if it is there."""
+    path = Path(os.environ.get("COMBOPT_DATA", "data"), name)
+    return path if path.exists() else None
 
 
 def duration(seconds: float) -> str:

@@ -7,6 +7,12 @@ from ._errors import InputError as InputError
 from ._errors import NotMatroidError as NotMatroidError
 from ._errors import NotSubmodularError as NotSubmodularError
 from ._errors import UnboundedError as UnboundedError
+from .algorithms.convex.feasibility import FeasibilityResult as FeasibilityResult
+from .algorithms.convex.feasibility import find_feasible_point as find_feasible_point
+from .algorithms.convex.minimize import ConvexResult as ConvexResult
+from .algorithms.convex.minimize import minimize_convex as minimize_convex
+from .algorithms.cutting_plane.choice import cutting_plane as cutting_plane
+from .algorithms.cutting_plane.engine import Engine as Engine
 from .algorithms.maxflow.flow_function import FlowFunction as FlowFunction
 from .algorithms.result import Result as Result
 from .algorithms.run import Progress as Progress
@@ -29,11 +35,5 @@ from .oracles.modular import ConcaveFunction as ConcaveFunction
 from .oracles.modular import ModularFunction as ModularFunction
 from .oracles.set_function import SetFunction as SetFunction
 from .oracles.submodularity import check_submodular as check_submodular
-from .algorithms.convex.feasibility import FeasibilityResult as FeasibilityResult
-from .algorithms.convex.feasibility import find_feasible_point as find_feasible_point
-from .algorithms.convex.minimize import ConvexResult as ConvexResult
-from .algorithms.convex.minimize import minimize_convex as minimize_convex
-from .algorithms.cutting_plane.choice import cutting_plane as cutting_plane
-from .algorithms.cutting_plane.engine import Engine as Engine
 
 __version__: str

@@ -1,8 +1,10 @@
+from .convex_functions import convex_function as convex_function
 from .coverage_files import read_coverage as read_coverage
 from .coverage_files import read_values as read_values
 from .generators import CutInstance as CutInstance
 from .generators import ak_network as ak_network
 from .generators import genrmf as genrmf
+from .generators import hard_cut as hard_cut
 from .generators import long_paths as long_paths
 from .generators import random_coverage as random_coverage
 from .generators import random_digraph as random_digraph
@@ -10,4 +12,3 @@ from .generators import segmentation as segmentation
 from .generators import washington as washington
 from .graph_file import GraphFile as GraphFile
 from .graph_formats import read_graph as read_graph
-from .convex_functions import convex_function as convex_function

@@ -1,11 +1,15 @@
 """Seeded instances of the families that maximum-flow codes are compared on."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
+from random import Random
 from typing import Any
 
 import numpy as np
 
-from combopt._exact import Array, Indices
+from combopt._errors import require_choice
+from combopt._exact import Array, Indices, Rational
 from combopt.oracles.cut import CutFunction
 from combopt.oracles.grid import grid_graph
 from combopt.oracles.modular import ModularFunction
@@ -121,6 +125,43 @@ def long_paths(nodes: int, *, seed: int = 0) -> CutInstance:
     terms = random.integers(1, 10, nodes) * np.where(np.arange(nodes) < nodes // 2, -1, 1)
     weights = random.integers(2 * nodes, 4 * nodes, nodes - 1)
     return CutInstance(steps, steps + 1, weights, terms, directed=False)
+
+
+def hard_cut(family: str, size: int, *, seed: int = 0, bits: int = 600) -> SetFunction:
+    """A cut function plus a modular one, with numbers that float64 cannot tell apart.
+
+    Parameters
+    ----------
+    family : {"wide", "tiers", "cancelling", "ties", "fractions"}
+        Weights of every length up to `bits`; arcs of 1, 10^40 and 10^80 with terms under 10;
+        terms near 10^50 that the arcs cancel; weights of 1 and 2; or small fractions.
+    size : int
+        The number of nodes. There are three arcs for each.
+    seed, bits : int
+    """
+    require_choice("family", family, ("wide", "tiers", "cancelling", "ties", "fractions"))
+    random = Random(seed)
+    draws: dict[str, Callable[[], Rational]] = {
+        "wide": lambda: 1 + random.getrandbits(random.randint(0, bits)),
+        "tiers": lambda: random.choice([1, 1, 1, 1, 10**40, 10**80]),
+        "cancelling": lambda: random.randint(1, 9),
+        "ties": lambda: random.randint(1, 2),
+        "fractions": lambda: Fraction(random.randint(1, 30), random.randint(1, 13)),
+    }
+    draw = draws[family]
+    arcs = [(random.randrange(size), random.randrange(size), draw()) for _ in range(3 * size)]
+    terms = [random.choice([-1, 1]) * draw() for _ in range(size)]
+    if family in ("tiers", "cancelling", "ties"):
+        terms = [random.randint(*(-3, 3) if family == "ties" else (-9, 9)) for _ in range(size)]
+    if family == "cancelling":  # an arc that its own flow saturates
+        for _ in range(size // 2):
+            tail, head = random.randrange(size), random.randrange(size)
+            huge = random.randint(1, 9) * 10**50
+            arcs.append((tail, head, huge + draw()))
+            terms[tail] -= huge
+            terms[head] += huge
+    tails, heads, weights = ([arc[k] for arc in arcs] for k in range(3))
+    return CutFunction.from_arrays(size, tails, heads, weights) + ModularFunction(terms)
 
 
 def _with_terminals(size: int, *groups: tuple[Any, Any, Any]) -> CutInstance:

@@ -76,7 +76,7 @@ CLEAN = "source,target,weight\n007,NA,1.5\nNA,[red],2\n"
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
         CLEAN.encode("utf-16-be"),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", ";").replace(".", ","),
@@ -116,7 +116,7 @@ def test_no_digit_is_lost(write):
         ("g.csv", "a;b;1.234\nb;c;2", "line 1: .* may be a decimal one or separate thousands"),
         ("g.csv", 'a,b,1\n"b,c,2\n', "line 2: a quotation mark"),
         ("g.csv", "a,b,1\né,c,1".encode("cp1252"), "line 2: .* encoding"),
-        ("g.csv", gzip.compress(CLEAN.encode())[:-9], "cut off"),
+        ("g.csv", gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut off"),
         ("g.csv", "\n", "empty"),
         (
             "g.gml",

@@ -231,7 +231,7 @@ class _Minimizer:
     ) -> None:
         origin = tangents[-1].point
         heights = [each.at(origin) for each in tangents]
-        heights += [each.normal @ origin - each.offset for each in cuts]
+        heights += [float(each.normal @ origin) - each.offset for each in cuts]
         slopes = [each.slope for each in tangents] + [each.normal for each in cuts]
         weights = np.append(shares, prices)
         bound = float(weights @ heights) + self.box.least(weights @ np.array(slopes), origin)

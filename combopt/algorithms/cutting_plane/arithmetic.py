@@ -62,7 +62,7 @@ class Multiprecision(Arithmetic):
         self.eps = self._context.mpf(2) ** -bits
 
     def array(self, values: Any) -> Array:
-        return np.array(values, dtype=object) * self._context.mpf(1)
+        return np.asarray(np.array(values, dtype=object) * self._context.mpf(1))
 
     def rounded(self, numbers: Numbers, scale: Rational) -> Array:
         unit = self._context.mpf(scale.denominator) / (scale.numerator * numbers.denominator)

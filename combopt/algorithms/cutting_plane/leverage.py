@@ -61,7 +61,7 @@ class ExactScores:
         return products[index]  # type: ignore[no-any-return]
 
     def newton(self, weights: Array, gradient: Array) -> Array:
-        """Solve with the paper's Q, the Gram matrix under `weights`, which stands for the Hessian."""
+        """Solve with the paper's Q, the Gram matrix under `weights`, in place of the Hessian."""
         return self.polytope.arithmetic.solve(self.polytope.weighted(weights), gradient)
 
 

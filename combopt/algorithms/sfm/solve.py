@@ -91,7 +91,7 @@ def solve(problem: Problem, method: Method, run: Run) -> Solution:
 
 
 def _search(proof: Proof, method: Method) -> tuple[Mask, MinimumCertificate]:
-    """Run a method that needs only values. They load SciPy's linear algebra, which flow does not."""
+    """Run a method that needs only values. Unlike flow, they load SciPy's linear algebra."""
     from combopt.algorithms.sfm import strongly, volume, weakly, wolfe
 
     if method.name == "volume":

@@ -88,7 +88,7 @@ class _Phase:
         touched = {*found.inside, *found.outside, *np.ravel(found.together), *pivots.tolist()}
         if not final and len(touched) < (len(large) / 2 if self.many else 1):
             return None
-        if not last and 2 * gap >= self.tried_at or (found and not self.many):
+        if (not last and 2 * gap >= self.tried_at) or (found and not self.many):
             return found
         self.tried_at = gap
         settled = {*found.inside, *found.outside}
@@ -107,7 +107,7 @@ class _Phase:
         lower, upper = np.transpose(ends)
         room = (shares * np.maximum(upper - gains, gains - lower)).max(axis=0)
         order = np.argsort(-room, kind="stable")
-        return large[order[room[order] > float(Fraction(threshold) / scale)]]
+        return np.asarray(large[order[room[order] > float(Fraction(threshold) / scale)]])
 
     def record(self, bits: int) -> None:
         proof, buckets = self.proof, self.buckets

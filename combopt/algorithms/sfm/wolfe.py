@@ -140,7 +140,7 @@ class _Phase:
         return proof.conclude(self.base(), WORTH_SHRINKING, converged=converged, stalled=stalled)
 
     def is_slow(self) -> bool:
-        """Whether the gap has gone so long without halving that a cutting-plane method would win."""
+        """Whether the gap halves so seldom that a cutting-plane method would win."""
         gap, passes, size = self.gap(), self.proof.run.greedy_passes, self.ring.size
         if gap < self.milestone[0] / 2:
             self.milestone = gap, passes
