@@ -65,8 +65,9 @@ def _against_peers(family: str, n: int) -> list[object]:
 
 def _time_for_a_cut(n: int, leverage: str) -> float:
     """Over n cuts, after the 2n that bring the polytope to its usual number of rows."""
-    oracle, engine = co.datasets.convex_function("affine", n), co.cutting_plane(
-        [(-1, 1)] * n, leverage=leverage
+    oracle, engine = (
+        co.datasets.convex_function("affine", n),
+        co.cutting_plane([(-1, 1)] * n, leverage=leverage),
     )
     spent = []
     for _ in range(3 * n):

@@ -63,14 +63,21 @@ def _wolfe() -> list[object]:
 
 def _black_box() -> list[object]:
     case = co.datasets.random_digraph(200, 1000)
-    arcs = list(zip(*(each.tolist() for each in (case.tails, case.heads, case.weights)), strict=True))
+    arcs = list(
+        zip(*(each.tolist() for each in (case.tails, case.heads, case.weights)), strict=True)
+    )
     terms = (case.terms // 5).tolist()
 
     def plain(s):
         return sum(w for u, v, w in arcs if u in s and v not in s) + sum(terms[i] for i in s)
 
     seconds, result = timed(lambda: co.minimize_submodular(co.SetFunction(plain, 200)))
-    return ["a plain Python cut function", result.method, result.stats.greedy_passes, duration(seconds)]
+    return [
+        "a plain Python cut function",
+        result.method,
+        result.stats.greedy_passes,
+        duration(seconds),
+    ]
 
 
 def _spread(method: str) -> list[object]:

@@ -52,7 +52,7 @@ class EliminationCertificate(MinimumCertificate):
 
 
 def _family_of_minimizers(oracle: Oracle, candidates: Mask, value: Rational) -> ClosedSets:
-    """The least family that holds the candidates of this value. Submodularity makes it no larger."""
+    """The least family that holds the candidates of this value: by submodularity, no other set."""
     best = candidates[[oracle.value(each) == value for each in candidates]]
     require(len(best), "the certificate rules out the set itself")
     always, never = best.all(axis=0), ~best.any(axis=0)

@@ -197,8 +197,9 @@ def test_no_altered_certificate_proves_too_much(seed):
     oracle, separate, least = polyhedral(3, seed, rows=3)
     result = co.minimize_convex(oracle, [(-1, 1)] * 3, separate=separate)
     lenient = replace(result, _oracle=polyhedral(3, seed)[0])
-    wide = ball(np.full(3, 0.2), 0.01)
+    wide = ball(np.array([0.2, -0.5, 0.7]), 0.01)
     thin = co.find_feasible_point(wide, [(-1, 1)] * 3, eps=0.3)
+    assert thin.x is None
     for _ in range(100):
         proof = mutated(result.certificate, rng)
         with pytest.raises(co.CertificateError):

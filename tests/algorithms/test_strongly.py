@@ -163,7 +163,7 @@ def test_every_kind_of_step_occurs(monkeypatch):
     monkeypatch.delattr(flow, "MaximumFlow")
     trace = [
         step
-        for family in ("tiers", "ties")
+        for family in ("tiers", "ties", "cancelling")
         for step in co.all_minimizers(
             hard_cut(family, 20, 1)[0], method="strongly", trace=True
         ).trace
@@ -179,7 +179,7 @@ def test_every_kind_of_step_occurs(monkeypatch):
 
 
 def test_without_buckets_a_phase_finds_one_arc():
-    f = hard_cut("tiers", 12, 1)[0]
+    f = hard_cut("cancelling", 12, 1)[0]
     trace = co.all_minimizers(f, method="strongly", bucketing=False, trace=True).trace
     assert max(len(step.arcs) for step in trace if isinstance(step, steps.Deduced)) == 1
     assert all(len(s.active) == len(s.dag) for s in trace if isinstance(s, steps.PhaseStep))

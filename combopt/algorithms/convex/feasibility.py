@@ -72,8 +72,8 @@ def find_feasible_point(
     bounds : sequence of (lower, upper), or scipy.optimize.Bounds
         Finite on every side.
     eps : float
-        The width at which to give up. Cuts that pass beyond x may allow only the paper's
-        width, n eps ln(R / eps) for a box of radius R.
+        The width at which to give up. Cuts that pass a distance d beyond x allow only the
+        paper's width, n d ln(R / eps) for a box of radius R.
     engine, leverage, seed
         As for `cutting_plane`.
     time_limit, callback, progress, trace
@@ -96,18 +96,15 @@ def find_feasible_point(
     run, box = Run(time_limit, callback, progress, trace), Box.read(bounds)
     require_callable(separate, "separate")
     started = EngineChoice(engine, leverage, seed).start(box)
-    finder, allowed = _Finder(separate, box, started, run), read_tolerance(eps, "eps")
+    finder = _Finder(separate, box, read_tolerance(eps, "eps"), started, run)
     with run:
         for last in Search(started, run, lambda: (finder.width, 0.0)).rounds(finder.query):
-            if last and finder.inexact:
-                radius = float(np.max(box.upper - box.lower)) / 2
-                allowed *= len(box) * math.log(max(radius / eps, math.e))
-            if finder.x is not None or finder.take_stock(allowed, last):
+            if finder.x is not None or finder.take_stock(last):
                 break
             if last:
                 raise Halt("precision")
     if run.reason:
-        finder.take_stock(allowed, last=True)
+        finder.take_stock(last=True)
     found = finder.x is not None
     return FeasibilityResult(
         **run.outcome(Status.OPTIMAL if found else Status.WITHIN_TOLERANCE),
@@ -118,17 +115,26 @@ def find_feasible_point(
         x=finder.x,
         _separate=separate,
         _box=box,
-        _allowed=allowed,
+        _allowed=finder.allowed,
     )
 
 
 class _Finder:
-    def __init__(self, separate: SeparationOracle, box: Box, engine: Engine, run: Run) -> None:
+    def __init__(
+        self, separate: SeparationOracle, box: Box, eps: float, engine: Engine, run: Run
+    ) -> None:
         self.separate, self.box, self.engine, self.run = separate, box, engine, run
         self.x: Floats | None = None
         self.polytope: ThinPolytope | None = None
         self.width = math.inf
-        self.inexact = False
+        self.eps, self.slip = eps, 0.0  # how far beyond its query a cut has passed
+
+    @property
+    def allowed(self) -> float:
+        """The width that ends the search."""
+        radius = float(np.max(self.box.upper - self.box.lower)) / 2
+        factor = len(self.box) * math.log(max(radius / self.eps, math.e))
+        return max(self.eps, factor * min(self.slip, self.eps))
 
     def query(self, point: Floats) -> tuple[Floats, float, Separator] | None:
         self.run.oracle_calls += 1
@@ -138,10 +144,11 @@ class _Finder:
             return None
         normal, offset = half_space
         depth = float(normal @ point) - offset
-        self.inexact |= depth < 0
-        return normal, depth, Separator(point, normal, offset)
+        self.slip = max(self.slip, -depth / (float(np.linalg.norm(normal)) or 1))
+        # The engine is spared an inexact cut's slip. The certificate has the true offset.
+        return normal, max(depth, 0), Separator(point, normal, offset)
 
-    def take_stock(self, allowed: float, last: bool) -> bool:
+    def take_stock(self, last: bool) -> bool:
         """Whether the engine's multipliers prove a width of at most `allowed`."""
         multipliers = self.engine.multipliers()
         if not len(multipliers.cuts):
@@ -158,9 +165,9 @@ class _Finder:
         )
         residual = polytope.multipliers @ polytope.normals
         spread = polytope.multipliers @ polytope.offsets - self.box.least(residual, 0 * residual)
-        if last or spread <= allowed * np.linalg.norm(polytope.normals[0]):
+        if last or spread <= self.allowed * np.linalg.norm(polytope.normals[0]):
             answers = {own.point.tobytes(): (own.normal, own.offset) for own in asked if own}
             width = max(polytope.width(lambda x: answers[x.tobytes()], self.box), 0.0)
             if width < self.width:
                 self.width, self.polytope = width, polytope
-        return self.width <= allowed
+        return self.width <= self.allowed

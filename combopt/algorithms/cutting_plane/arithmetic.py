@@ -34,7 +34,7 @@ class Arithmetic:
         if failed:  # squaring the rows lost a direction that they themselves may still have
             factor = np.linalg.qr(rows, mode="r")
         inverse, failed = lapack.dtrtri(factor) if np.isfinite(factor).all() else (factor, True)
-        if failed or not np.abs(inverse).max() * np.abs(factor).max() < 1 / self.eps:
+        if failed or not np.abs(inverse).max() * np.abs(factor).max() < 2.0**self.bits:
             raise Exhausted
         return np.asarray(inverse)
 

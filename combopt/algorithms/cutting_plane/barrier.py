@@ -29,7 +29,8 @@ class Constants:
     ahead: float = 0.6  # how far past a new cut the point steps, which is most of recentring
     damping: float = 0.45  # of a Newton step, since the Hessian lies between Q and 3Q
     max_move: float = 0.6  # the share of a slack that one step may change
-    decrement: float = 0.8  # a Newton step shorter than this is the last; tighter costs calls
+    # Centring ends under this Newton decrement. Against a wall, however close, it is about 1.
+    decrement: float = 0.8
     max_steps: int = 8
 
 
@@ -59,6 +60,7 @@ class BarrierEngine(Engine):
         super().__init__(box)
         self.period = self._size // 4 + 1
         self._constants = CONSTANTS[leverage]
+        ridge /= float(self._radii.max(initial=0) or 1) ** 2
         self._polytope = Polytope(self._middle, self._radii, self._sides(), ridge, arithmetic)
         if self._size and leverage == "sketched":
             self._kept: ExactScores = SketchedScores(self._polytope, random)
@@ -83,6 +85,10 @@ class BarrierEngine(Engine):
         polytope, constants = self._polytope, self._constants
         row = normal @ polytope.frame
         away = -(self._kept.inverse @ row)
+        if not row @ away < 0:  # updates have cost the inverse its definiteness
+            self._kept.refactor()
+            row = normal @ polytope.frame
+            away = -row
         width = max(-(row @ away), 0) ** 0.5
         require_width(width, normal, polytope.reach, polytope.arithmetic.eps)
         stepped = self._move(
@@ -99,7 +105,7 @@ class BarrierEngine(Engine):
             gradient = self._polytope.gradient(weights)
             step = self._kept.newton(weights, gradient)
             stepped = self._move(-step, self._constants.damping)
-            is_short = stepped**2 * (gradient @ step) < self._constants.decrement**2
+            is_short = gradient @ step < self._constants.decrement**2
             if is_short and stepped == self._constants.damping:
                 return
 

@@ -71,7 +71,8 @@ def cutting_plane(
         How the barrier keeps its leverage scores. "auto" is exact below 60 variables, and
         lazy from there on.
     ridge : float
-        The paper's lambda, which draws the barrier's centre toward the middle of the box.
+        The paper's lambda times R^2, for a box of radius R. It draws the barrier's centre toward
+        the middle of the box.
     seed : int
         For "sketched" and "centroid".
 

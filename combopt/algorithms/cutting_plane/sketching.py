@@ -4,6 +4,7 @@ Nothing here reads a score off a factorization. The Gram matrix is used only to 
 as the paper's solver is.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -25,7 +26,7 @@ def _solver(rows: Floats, weights: Floats) -> Solver:
 
 def _signs(count: int, random: np.random.Generator) -> Floats:
     """A Johnson-Lindenstrauss matrix, transposed."""
-    return (2.0 * random.integers(2, size=(count, SKETCH_ROWS)) - 1) / SKETCH_ROWS**0.5
+    return np.where(random.integers(2, size=(count, SKETCH_ROWS)), 1, -1) / math.sqrt(SKETCH_ROWS)
 
 
 def _squares(images: Floats) -> Floats:

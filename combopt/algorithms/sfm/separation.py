@@ -71,8 +71,9 @@ class SeparationOracle:
         size = seen.largest() or 1
         normal = self._arithmetic.rounded(seen, size)
         # Past the cube's diameter the level says no more, and would not fit a float.
+        reach = Fraction(len(point))
         level = Fraction(self._reduced.best - vertex.floor + self._neglected) / size
-        height = self._arithmetic.array([float(max(min(level, len(point)), -len(point)))])[0]
+        height = self._arithmetic.array([float(max(min(level, reach), -reach))])[0]
         return normal, max(normal @ point - height, 0), Projected(vertex, size)
 
     def lift(self, multipliers: Multipliers) -> Base | None:

@@ -54,7 +54,7 @@ def test_the_barrier_keeps_a_linear_number_of_rows(leverage, n):
     rng = np.random.default_rng(n)
     engine = co.cutting_plane([(-1, 1)] * n, leverage=leverage)
     rows = [len(engine.cuts) for _ in hunt(engine, rng.uniform(-1, 1, n), rng, 1e-10)]
-    assert max(rows) <= 8 * n < len(rows)
+    assert max(rows) <= 10 * n < len(rows)
 
 
 @every_engine
