@@ -11,7 +11,7 @@ from benchmarks.harness import Table, duration, public_file, show, timed
 
 
 def textbook_wolfe(n: int, tails, heads, weights, terms) -> tuple[float, int]:
-    """Wolfe's algorithm on a cut plus a modular function, to a gap under 1: the value and passes."""
+    """Wolfe's algorithm on a cut plus a modular function, to a gap under 1: value and passes."""
 
     def greedy(x):
         order, rank = np.argsort(x), np.empty(n, dtype=int)

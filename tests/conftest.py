@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from combopt.algorithms import kernels
+from combopt import _kernels as kernels
 
 settings.register_profile(
     "seeded",
@@ -30,6 +30,12 @@ def data():
         return DATA / name
 
     return find
+
+
+@pytest.fixture
+def interpreted(monkeypatch):
+    """Keep many tiny cases from adding up to a compilation for each kind."""
+    monkeypatch.setattr(kernels, "PATIENCE", math.inf)
 
 
 @pytest.fixture(params=["interpreted", "compiled"])

@@ -123,6 +123,16 @@ class Run:
             "trace": None if self.steps is None else tuple(self.steps),
         }
 
+    def absorb(self, result: Any) -> None:
+        """Count the work of a solver that was called on the way, and halt if it did."""
+        self.oracle_calls += result.stats.oracle_calls
+        self.iterations += result.stats.iterations
+        self.greedy_passes += result.stats.greedy_passes
+        if self.steps is not None:
+            self.steps += result.trace or ()
+        if result.reason:
+            raise Halt(result.reason)
+
     def check_clock(self) -> None:
         """Halt if the time is up."""
         if time.perf_counter() >= self._deadline:

@@ -97,6 +97,39 @@ def cover(
         job.run(file, Settings(method, time_limit, json, inputs=(profits, costs)))
 
 
+Spec = Annotated[str, typer.Option(metavar="SPEC", help="A matroid on the edges.")]
+
+
+@app.command()
+def intersect(
+    file: File,
+    first: Spec,
+    second: Spec,
+    weight: Annotated[str | None, typer.Option(help="The edge attribute to use.")] = None,
+    unweighted: Annotated[bool, typer.Option("--unweighted", help="Count edges.")] = False,
+    size: Annotated[str | None, typer.Option(help="A number of edges, or max.")] = None,
+    minimize: Annotated[bool, typer.Option("--minimize", help="Find the lightest.")] = False,
+    directed: Directed = None,
+    method: Method = "auto",
+    time_limit: TimeLimit = None,
+    format: Format = None,
+    header: Header = None,
+    encoding: Encoding = None,
+    json: Json = None,
+) -> None:
+    """Find a heaviest set of a graph's edges that is independent in two matroids.
+
+    SPEC is graphic, cographic, uniform:RANK or partition:BY[:CAPACITY], where BY is an edge
+    attribute, head or tail.
+    """
+    from combopt.cli.intersect import Intersect
+
+    with exit_status():
+        problem = first, second, weight, unweighted, size, minimize
+        job = Intersect(*problem, directed, format, header, encoding)
+        job.run(file, Settings(method, time_limit, json))
+
+
 @app.command()
 def verify(result: Annotated[str, typer.Argument(metavar="RESULT.json")], file: File) -> None:
     """Check a saved result against the file that it is for."""

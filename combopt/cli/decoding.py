@@ -11,7 +11,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 import numpy as np
 
 from combopt._errors import CertificateError
-from combopt._exact import Array, Floats, Indices, pack
+from combopt._exact import Array, Floats, Indices, Mask, pack
 from combopt.cli.exact_json import MAX_DIGITS
 
 _FRACTION = re.compile(rf"(-?[0-9]{{1,{MAX_DIGITS}}})/([1-9][0-9]{{0,{MAX_DIGITS}}})")
@@ -21,6 +21,8 @@ def decode(kind: Any, data: Any, where: str) -> Any:
     """Read `data` as a `kind`, or raise a `CertificateError` that says `where` it is not one."""
     if kind in (Array, Indices, Floats):
         return _array(kind, data, where)
+    if kind == Mask:
+        return np.array(decode(tuple[bool, ...], data, where), dtype=bool)
     if is_dataclass(kind) and isinstance(data, dict):
         return _record(kind, data, where)
     origin, parts = get_origin(kind), get_args(kind)

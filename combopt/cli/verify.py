@@ -7,10 +7,11 @@ from combopt._exact import show
 from combopt.algorithms.run import Status
 from combopt.cli.decoding import decode
 from combopt.cli.exact_json import load
+from combopt.cli.intersect import Intersect
 from combopt.cli.job import FORMAT, Job
 from combopt.cli.submodular import Cover, Cut
 
-JOBS: dict[str, type[Job]] = {job.command: job for job in (Cut, Cover)}
+JOBS: dict[str, type[Job]] = {job.command: job for job in (Cut, Cover, Intersect)}
 
 
 def verify_saved(saved: str, file: str) -> None:
@@ -31,6 +32,6 @@ def verify_saved(saved: str, file: str) -> None:
     options = [
         f"{f.name} {'as saved' if isinstance(value, dict) else value}"
         for f in fields(job)
-        if (value := getattr(job, f.name)) is not None
+        if (value := getattr(job, f.name)) is not None and value is not False
     ]
     print(f"verified: {claim} ({', '.join([job.command, *options])})")

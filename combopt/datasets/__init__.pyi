@@ -12,3 +12,5 @@ from .generators import segmentation as segmentation
 from .generators import washington as washington
 from .graph_file import GraphFile as GraphFile
 from .graph_formats import read_graph as read_graph
+from .matroid_instances import coloured_columns as coloured_columns
+from .matroid_instances import coloured_graph as coloured_graph

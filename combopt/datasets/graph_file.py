@@ -50,10 +50,12 @@ class GraphFile(Graph):
         graph.add_edges_from(zip(*ends, self._records(), strict=True))
         return graph
 
-    def main_attribute(self, *preferred: str) -> str | None:
+    def main_attribute(self, *preferred: str, other_than: Iterable[str] = ()) -> str | None:
         """The first of `preferred` that edges have, else their only numeric attribute, if any."""
-        numeric = [name for name, column in self._columns.items() if column.is_numeric()]
-        found = [name for name in preferred if name in self._columns]
+        taken = {name.casefold() for name in other_than}
+        columns = {name: column for name, column in self._columns.items() if name not in taken}
+        numeric = [name for name, column in columns.items() if column.is_numeric()]
+        found = [name for name in preferred if name in columns]
         if not found and len(numeric) > 1:
             raise self._origin.error(None, f"name the {preferred[0]}: it may be {quote(numeric)}")
         return next(iter(found or numeric), None)

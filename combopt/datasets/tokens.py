@@ -51,7 +51,12 @@ def parse_number(token: str, what: str, origin: Origin, line: int | None) -> int
 
 
 def parse_count(
-    token: str, what: str, origin: Origin, line: int, low: int = 0, high: int = MAX_DECLARED_SIZE
+    token: str,
+    what: str,
+    origin: Origin,
+    line: int | None,
+    low: int = 0,
+    high: int = MAX_DECLARED_SIZE,
 ) -> int:
     """A whole number from `low` to `high`: a size, or the number of a node."""
     value = parse_number(token, what, origin, line)

@@ -11,7 +11,7 @@ import numpy as np
 
 from combopt._errors import InputError, quote
 from combopt._exact import Array, Indices, Mask, Numbers, read_numbers
-from combopt.oracles.ground import Ground, Label, read_count
+from combopt.oracles.ground import Ground, Label, ranks, read_count
 
 Attribute = str | Callable[[Label, Label, dict[str, Any]], object] | None
 
@@ -41,6 +41,20 @@ class Edges:
         if self.keys is not None:
             columns.append([self.keys[i] for i in where.tolist()])
         return list(zip(*columns, strict=True))
+
+    def distinct_labels(self) -> list[Label]:
+        """Every edge. If parallel edges have no keys, as in a file, all are numbered by copy."""
+        labels = self.labels(np.arange(len(self)))
+        if self.numbered or self.keys is not None:
+            return labels
+        ends = (self.tails, self.heads)
+        tails, heads = ends if self.directed else (np.minimum(*ends), np.maximum(*ends))
+        pairs = tails * len(self.nodes) + heads
+        order = np.argsort(pairs, kind="stable")
+        copy = (np.arange(len(self)) - np.searchsorted(pairs[order], pairs[order]))[ranks(order)]
+        if not copy.any():
+            return labels
+        return [(*edge, key) for edge, key in zip(labels, copy.tolist(), strict=True)]
 
     def describe(self, edge: int) -> str:
         """An edge, for a message."""

@@ -7,7 +7,7 @@ is, since a minimum cut and its proof do not need it sent home.
 import numpy as np
 
 from combopt._exact import Array
-from combopt.algorithms.kernels import Kernel
+from combopt._kernels import Kernel
 
 NONE = 2**32 - 1
 # Exact labels are worth their search again after relabelling has cost this much a node, plus one

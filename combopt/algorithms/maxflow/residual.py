@@ -7,7 +7,7 @@ import numpy as np
 
 from combopt._errors import InputError
 from combopt._exact import Array, Indices, Mask
-from combopt.algorithms.kernels import Kernel
+from combopt._kernels import Kernel
 from combopt.algorithms.maxflow.push_relabel import discharge_round
 from combopt.algorithms.maxflow.search_trees import SearchTrees
 

@@ -8,7 +8,7 @@ that this cuts off look for new parents.
 import numpy as np
 
 from combopt._exact import Array
-from combopt.algorithms.kernels import Kernel, subroutine
+from combopt._kernels import Kernel, subroutine
 
 FREE, SOURCE, SINK = 0, 1, -1  # which forest a node is in
 ROOT, ORPHAN = 2**32 - 1, 2**32 - 2  # in place of the slot to a node's parent

@@ -1,0 +1,1 @@
+"""Matroid intersection, and the matroids that need a solver."""

@@ -1,0 +1,135 @@
+"""A largest common independent set, by Cunningham's blocking phases.
+
+A path starts at an element that the first matroid can take and ends at one that the second can.
+Between them, each member leaves to make room for the element before it in the second matroid, and
+for the one after it in the first. A phase uses up the shortest paths, and O(sqrt(r)) phases do.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from combopt._errors import NotMatroidError
+from combopt._exact import Indices, Mask
+from combopt._kernels import Kernel, is_compilable, subroutine
+from combopt.algorithms.matroid.exchange import SLICE, guide, holding
+from combopt.algorithms.matroid.job import Job
+from combopt.certificates.matroid import RankPartition
+from combopt.oracles.matroids.oracle import FREE, NOTHING, Exchanges, scratch
+
+UNSEEN, USED = -1, -2  # in place of a level
+# What the searches count, by its place in `_Phase.counts`. The depth is that of the last level.
+SOURCES, DEPTH, MISSING, QUERIES, PATH = range(5)
+
+
+@subroutine
+class _Phase(NamedTuple):
+    level: Indices
+    queue: Indices  # by level, so that the sources come first
+    stack: Indices
+    path: Indices
+    out: Indices
+    counts: Indices
+
+
+def enlarge(job: Job, target: int) -> None:
+    """Augment `job.chosen` until it has `target` elements, or `job.partition` shows it cannot."""
+    problem, run = job.problem, job.run
+    matroids = [problem.first, problem.second]
+    swapped = problem.first.replacement_cost > problem.second.replacement_cost
+    start = np.arange(len(job.ground))
+    for matroid in matroids:
+        start = start[matroid.greedy(start)]
+    start = start[:target]
+    first, second = (holding(each, start) for each in (matroids[::-1] if swapped else matroids))
+    job.chosen = first.member
+    phase = _Phase._make([*(scratch(len(job.ground)) for _ in range(5)), scratch(PATH)])
+    level, counts = phase.level[:-1], phase.counts
+    counts[MISSING] = target - len(start)
+    budget = SLICE if run.steps is None and is_compilable(first, second) else 1
+
+    def is_next(u: int) -> Mask | bool:
+        if counts[DEPTH] == UNSEEN:
+            return np.asarray(level == UNSEEN)
+        return bool(u >= 0 and level[u] < counts[DEPTH]) and level == level[u] + 1
+
+    guide(first, lambda u: (u == NOTHING or first.member[u]) and is_next(u), run)
+    guide(second, is_next, run)
+    while counts[MISSING]:
+        run.report(job.standing)
+        _measure(first, second, phase)
+        if counts[DEPTH] == UNSEEN:
+            job.partition = RankPartition((level != UNSEEN) == swapped)
+            break
+        missing = counts[MISSING]
+        while counts[SOURCES] and counts[MISSING]:
+            with job.recording(first.member, second.member, lambda: phase.path[: counts[PATH]]):
+                _augment(first, second, phase, budget)
+                job.exchange_queries, counts[QUERIES] = (
+                    job.exchange_queries + int(counts[QUERIES]),
+                    0,
+                )
+            run.report(job.standing)
+        run.iterations += 1
+        if counts[MISSING] == missing:
+            raise NotMatroidError("the oracle's answers contradict one another")
+    job.exchange_queries += int(counts[QUERIES])
+
+
+@Kernel
+def _measure(first: Exchanges, second: Exchanges, phase: _Phase) -> None:
+    """Give out levels by breadth-first search, as far as the first end of a path."""
+    level, queue, _, _, out, counts = phase
+    level[:], counts[DEPTH] = UNSEEN, UNSEEN
+    count = counts[SOURCES] = first.replacements(NOTHING, queue)
+    level[queue[:count]] = 0
+    done = 0
+    while done < count:
+        u = queue[done]
+        found = first.replacements(u, out) if first.member[u] else second.circuit(u, out)
+        done += 1
+        if found == FREE:
+            counts[DEPTH] = level[u]
+            break
+        for k in range(found):
+            if level[out[k]] == UNSEEN:
+                level[out[k]], queue[count] = level[u] + 1, out[k]
+                count += 1
+    counts[QUERIES] += done + 1
+
+
+@Kernel
+def _augment(first: Exchanges, second: Exchanges, phase: _Phase, budget: int) -> None:
+    """Search depth first from one source after another, down the levels of the present graph."""
+    level, queue, stack, path, out, counts = phase
+    budget += counts[QUERIES]
+    counts[PATH] = 0
+    while counts[SOURCES] and counts[MISSING] and counts[QUERIES] < budget:
+        counts[SOURCES] -= 1
+        counts[QUERIES] += 1
+        stack[0] = queue[counts[SOURCES]]
+        height = int(first.circuit(stack[0], out) == FREE)
+        while height:
+            height -= 1
+            u = stack[height]
+            depth = level[u]
+            found = first.replacements(u, out) if first.member[u] else second.circuit(u, out)
+            path[depth], level[u] = u, USED
+            counts[QUERIES] += 1
+            if found == FREE:
+                for k in range(1, depth, 2):
+                    first.remove(path[k])
+                    second.remove(path[k])
+                for k in range(0, depth + 1, 2):
+                    first.add(path[k])
+                    second.add(path[k])
+                counts[MISSING] -= 1
+                counts[PATH] = depth + 1
+                break
+            for k in range(found if depth < counts[DEPTH] else 0):
+                if level[out[k]] > depth + 1:  # a shortcut, which no pair of matroids can open
+                    counts[SOURCES] = 0
+                    return
+                if level[out[k]] == depth + 1:
+                    stack[height] = out[k]
+                    height += 1

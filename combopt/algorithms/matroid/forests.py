@@ -1,0 +1,208 @@
+"""Packing spanning trees and covering by forests: intersections on several copies of a graph."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from combopt._errors import InfeasibleError, quote
+from combopt._exact import Indices, Mask
+from combopt.algorithms.matroid.graphs import weights_of
+from combopt.algorithms.matroid.intersection import IntersectionResult, matroid_intersection
+from combopt.algorithms.result import Result
+from combopt.algorithms.run import Callback, Progress, Run, Status
+from combopt.certificates.matroid import DenseEdges, Uncoverable
+from combopt.certificates.require import as_positions, require
+from combopt.oracles.graphs import Attribute, Edges, read_graph
+from combopt.oracles.ground import read_count
+from combopt.oracles.matroids.elements import Elements
+from combopt.oracles.matroids.graphic import Graphic
+from combopt.oracles.matroids.laminar import Laminar
+from combopt.oracles.matroids.matroid import Matroid, labelled
+
+Forests = tuple[frozenset[Hashable], ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TreePacking(IntersectionResult):
+    """Edge-disjoint spanning trees. `set` holds a pair (i, edge) for each edge of tree i."""
+
+    _count: int = field(repr=False)
+
+    @property
+    def trees(self) -> Forests:
+        """The edges of each tree."""
+        pairs = self._ground.pick(self.mask)
+        return tuple(frozenset(e for i, e in pairs if i == k) for k in range(self._count))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ForestCover(Result):
+    """A split of the edges into `value` forests. `forest_of` numbers them, in edge order."""
+
+    forest_of: Indices
+    _ground: Elements = field(repr=False)
+    _matroid: Graphic = field(repr=False)
+
+    @property
+    def forests(self) -> Forests:
+        """The edges of each forest."""
+        return tuple(self._ground.subset(self.forest_of == k) for k in range(int(self.value)))
+
+    def verify(self) -> None:
+        require(self.value in range(self._matroid.size + 1), "the value is no number of forests")
+        forest_of = as_positions(self.forest_of, int(self.value), "the forests")
+        require(len(forest_of) == self._matroid.size, "not every edge is covered")
+        for k in range(int(self.value)):
+            require(
+                self._matroid.is_independent(np.flatnonzero(forest_of == k)), "there is a cycle"
+            )
+        require(self.certificate.bound(self._matroid) >= self.bound, "the bound is not proved")
+        require(self.status == Status.STOPPED or self.value == self.bound, "there is a gap")
+
+    def _answer(self) -> dict[str, str]:
+        return {"sizes": quote([len(forest) for forest in self.forests])}
+
+
+def disjoint_spanning_trees(
+    graph: Any, k: int, *, weight: Attribute = "weight", **options: Any
+) -> TreePacking:
+    """Find k spanning trees with no edge in common, of the least total weight.
+
+    Parameters
+    ----------
+    graph : networkx graph or igraph graph
+    k : int
+    weight : str, callable or None
+    **options
+        Those of `matroid_intersection`.
+
+    Returns
+    -------
+    TreePacking
+
+    Raises
+    ------
+    InfeasibleError
+        If there are no such trees.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import combopt as co
+    >>> [len(tree) for tree in co.disjoint_spanning_trees(nx.complete_graph(4), 2).trees]
+    [3, 3]
+    """
+    read, k = read_graph(graph), read_count(k, "k")
+    size = k * max(len(read.edges.nodes) - 1, 0)
+    # With too few edges, a copy for each of them shows the shortage as well as more would.
+    copies = min(k, len(read.edges) // max(len(read.edges.nodes) - 1, 1) + 1)
+    weights = weights_of(read, weight).take(np.tile(np.arange(len(read.edges)), copies))
+    matroids, options = _copies(read.edges, copies), {"minimize": True, **options}
+    try:
+        result = matroid_intersection(*matroids, weights, size=size, **options)
+    except InfeasibleError as error:
+        raise InfeasibleError(
+            f"there are no {k} disjoint spanning trees", error.certificate
+        ) from None
+    return TreePacking(**vars(result), _count=k)
+
+
+def forest_cover(
+    graph: Any,
+    *,
+    time_limit: float | None = None,
+    callback: Callback | None = None,
+    progress: bool = False,
+    trace: bool = False,
+) -> ForestCover:
+    """Split the edges into the fewest forests. Their number is the graph's arboricity.
+
+    Parameters
+    ----------
+    graph : networkx graph or igraph graph
+    time_limit, callback, progress, trace
+        As for `minimize_submodular`.
+
+    Returns
+    -------
+    ForestCover
+
+    Raises
+    ------
+    InfeasibleError
+        If the graph has a loop.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import combopt as co
+    >>> co.forest_cover(nx.complete_graph(5)).value
+    3
+    """
+    run, edges = Run(time_limit, callback, progress, trace), read_graph(graph).edges
+    ground, matroid = Elements.of_edges(edges), Graphic(len(edges.nodes), edges.tails, edges.heads)
+    _refuse_loops(edges, matroid)
+    forest_of, dense = _peeled(matroid), DenseEdges(np.ones(len(edges), dtype=bool))
+
+    def standing() -> tuple[int, int]:
+        return int(forest_of.max(initial=-1)) + 1, int(dense.bound(matroid))
+
+    def watch(_: Progress) -> None:
+        run.report(standing)
+
+    # Each try either covers the edges, or finds denser ones that raise the bound.
+    with run:
+        while standing()[0] > (count := standing()[1]):
+            result = matroid_intersection(*_copies(edges, count), callback=watch, trace=trace)
+            run.absorb(result)
+            if result.value == len(edges):
+                forest_of = result.mask.reshape(count, -1).argmax(axis=0)
+            else:
+                dense = DenseEdges(_in_every_copy(result.certificate.side, count))
+    value, bound = standing()
+    cover = ForestCover(
+        **run.outcome(Status.OPTIMAL),
+        value=value,
+        bound=bound,
+        method="augmenting",
+        certificate=dense,
+        forest_of=forest_of,
+        _ground=ground,
+        _matroid=matroid,
+    )
+    cover.verify()
+    return replace(cover, stats=run.stats)
+
+
+def _copies(edges: Edges, count: int) -> tuple[Matroid, Matroid]:
+    """Forests in `count` separate copies of the graph, and sets that use each edge only once."""
+    labels = range(len(edges)) if edges.numbered else edges.distinct_labels()
+    ground, nodes = Elements([(k, e) for k in range(count) for e in labels]), len(edges.nodes)
+    offsets = nodes * np.arange(count)[:, None]
+    forests = Graphic(
+        count * nodes, (edges.tails + offsets).ravel(), (edges.heads + offsets).ravel()
+    )
+    once = Laminar.of_blocks(np.tile(np.arange(len(edges)), count), [1] * len(edges))
+    return labelled(ground, forests), labelled(ground, once)
+
+
+def _in_every_copy(side: Mask, count: int) -> Mask:
+    return np.asarray(side.reshape(count, -1).all(axis=0))
+
+
+def _peeled(matroid: Graphic) -> Indices:
+    """A first cover, by one spanning forest after another."""
+    forest_of, rest = np.zeros(matroid.size, dtype=np.intp), np.arange(matroid.size)
+    while len(rest := rest[~matroid.greedy(rest)]):
+        forest_of[rest] += 1
+    return forest_of
+
+
+def _refuse_loops(edges: Edges, matroid: Graphic) -> None:
+    loops = DenseEdges(edges.tails == edges.heads)
+    if loops.bound(matroid) == math.inf:
+        loop = edges.describe(int(loops.edges.argmax()))
+        raise InfeasibleError(f"no forest holds the loop {loop}", Uncoverable(loops, matroid))

@@ -1,0 +1,193 @@
+"""Problems on graphs that are matroid intersections."""
+
+from typing import Any
+
+import numpy as np
+
+from combopt._errors import InputError
+from combopt._exact import Indices, Numbers
+from combopt.algorithms.matroid.intersection import IntersectionResult, matroid_intersection
+from combopt.oracles.graphs import Attribute, Edges, Graph, read_graph
+from combopt.oracles.ground import Label
+from combopt.oracles.matroids.elements import Elements
+from combopt.oracles.matroids.graphic import GraphicMatroid
+from combopt.oracles.matroids.laminar import Laminar, PartitionMatroid
+from combopt.oracles.matroids.matroid import Matroid, labelled, unlabelled
+
+_MISSING = object()
+
+
+def maximum_branching(
+    graph: Any, *, weight: Attribute = "weight", **options: Any
+) -> IntersectionResult:
+    """Find a heaviest set of arcs that has no cycle, and no two arcs into one node.
+
+    Parameters
+    ----------
+    graph : directed networkx graph, igraph graph or adjacency matrix
+    weight : str, callable or None
+        As for `CutFunction`.
+    **options
+        Those of `matroid_intersection`, such as `size`, `minimize` and `method`.
+
+    Returns
+    -------
+    IntersectionResult
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import combopt as co
+    >>> co.maximum_branching(nx.cycle_graph(3, nx.DiGraph)).value
+    2
+    """
+    read = _read_digraph(graph)
+    forests = GraphicMatroid(read)
+    entering = at_most(forests, read.edges.heads, [1] * len(read.edges.nodes))
+    return matroid_intersection(forests, entering, weights_of(read, weight), **options)
+
+
+def minimum_arborescence(
+    graph: Any, root: Label = None, *, weight: Attribute = "weight", **options: Any
+) -> IntersectionResult:
+    """Find a lightest spanning tree whose arcs all point away from its root.
+
+    Parameters
+    ----------
+    graph : directed networkx graph, igraph graph or adjacency matrix
+    root : node, optional
+        By default, whichever is best.
+    weight : str, callable or None
+    **options
+        Those of `matroid_intersection`.
+
+    Returns
+    -------
+    IntersectionResult
+
+    Raises
+    ------
+    InfeasibleError
+        If the root does not reach every node.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import combopt as co
+    >>> sorted(co.minimum_arborescence(nx.cycle_graph(3, nx.DiGraph), 1).set)
+    [(1, 2), (2, 0)]
+    """
+    read = _read_digraph(graph)
+    forests, limits = GraphicMatroid(read), [1] * len(read.edges.nodes)
+    if root is not None:
+        limits[read.edges.nodes.positions([root], "the root")[0]] = 0
+    entering, size = at_most(forests, read.edges.heads, limits), max(len(limits) - 1, 0)
+    weights = weights_of(read, weight)
+    return matroid_intersection(forests, entering, weights, size=size, minimize=True, **options)
+
+
+def bipartite_matching(
+    graph: Any, *, weight: Attribute = "weight", **options: Any
+) -> IntersectionResult:
+    """Find a heaviest set of edges with no end in common, in a bipartite graph.
+
+    Parameters
+    ----------
+    graph : networkx graph, igraph graph or adjacency matrix
+        Directions are ignored, and the two sides are found from the edges.
+    weight : str, callable or None
+    **options
+        Those of `matroid_intersection`.
+
+    Returns
+    -------
+    IntersectionResult
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import combopt as co
+    >>> sorted(co.bipartite_matching(nx.path_graph(4)).set)
+    [(0, 1), (2, 3)]
+    """
+    read = read_graph(graph)
+    edges = read.edges
+    ground, limits, on_left = Elements.of_edges(edges), [1] * len(edges.nodes), _two_sides(edges)
+    left, right = (
+        labelled(ground, Laminar.of_blocks(np.where(tail, edges.tails, edges.heads), limits))
+        for tail in (on_left, ~on_left)
+    )
+    return matroid_intersection(left, right, weights_of(read, weight), **options)
+
+
+def rainbow_forest(
+    graph: Any, colour: Attribute = "colour", *, weight: Attribute = "weight", **options: Any
+) -> IntersectionResult:
+    """Find a heaviest forest with no two edges of one colour.
+
+    Parameters
+    ----------
+    graph : networkx graph or igraph graph
+    colour : str or callable
+        The edge attribute, which every edge must have, or a function ``(u, v, data)``.
+    weight : str, callable or None
+    **options
+        Those of `matroid_intersection`. With ``size="max"`` the forest spans if any does.
+
+    Returns
+    -------
+    IntersectionResult
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import combopt as co
+    >>> co.rainbow_forest(nx.complete_graph(6), lambda u, v, data: (u + v) % 4).value
+    4
+    """
+    read = read_graph(graph)
+    forests = GraphicMatroid(read)
+    colours = by_attribute(forests, read, colour, 1)
+    return matroid_intersection(forests, colours, weights_of(read, weight), **options)
+
+
+def weights_of(graph: Graph, weight: Attribute) -> Numbers:
+    """The finite weight of each edge."""
+    return graph.numbers(weight, "weight")[0]
+
+
+def at_most(like: Matroid, block: Indices, limits: list[int]) -> Matroid:
+    """A partition matroid on another matroid's ground set."""
+    return labelled(unlabelled(like)[0], Laminar.of_blocks(block, limits))
+
+
+def by_attribute(like: Matroid, graph: Graph, attribute: Attribute, capacity: int) -> Matroid:
+    """The partition matroid of a graph's edges by an attribute that they all have."""
+    values = list(graph.column(attribute, "", _MISSING))
+    for edge, value in enumerate(values):
+        if value is _MISSING:
+            raise InputError(f"{graph.edges.describe(edge)} has no {attribute}")
+    return labelled(unlabelled(like)[0], unlabelled(PartitionMatroid(values, capacity))[1])
+
+
+def _read_digraph(graph: Any) -> Graph:
+    read = read_graph(graph)
+    if not read.edges.directed:
+        raise InputError("the graph must be directed")
+    return read
+
+
+def _two_sides(edges: Edges) -> Any:
+    """Whether each edge's tail is on the left. Each node has two copies, and edges cross over."""
+    from scipy.sparse.csgraph import connected_components
+
+    from combopt.algorithms.digraphs import adjacency
+
+    count, ends = len(edges.nodes), np.concatenate([edges.tails, edges.heads])
+    cover = adjacency(2 * count, ends, np.roll(ends, len(edges)) + count)
+    component = connected_components(cover, directed=False)[1]
+    own, twin = component[edges.tails], component[edges.tails + count]
+    if (own == twin).any():
+        edge = edges.describe(int(np.argmax(own == twin)))
+        raise InputError(f"the graph is not bipartite: the component of {edge} has an odd cycle")
+    return own < twin

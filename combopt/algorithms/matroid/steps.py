@@ -1,0 +1,29 @@
+"""The step that matroid intersection records with ``trace=True``, in the user's labels."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from combopt._exact import Number
+
+Pairs = tuple[tuple[Any, Any], ...]
+
+
+@dataclass(frozen=True)
+class AugmentationStep:
+    """One shortest `path` in the exchange graph, and the common independent set around it.
+
+    With weights, one matroid holds `surplus` elements as well as the common set, and the
+    path starts at one of them. A pair (y, x) in `first` or `second` says that the matroid could
+    swap y for x before the step. They are listed for small ground sets only.
+    """
+
+    ground: tuple[Any, ...]
+    before: frozenset[Any]
+    surplus: frozenset[Any]
+    path: tuple[Any, ...]
+    after: frozenset[Any]
+    first: Pairs
+    second: Pairs
+    value: Number
+    bound: Number
+    oracle_calls: int

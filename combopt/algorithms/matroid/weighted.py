@@ -1,0 +1,192 @@
+"""A heaviest common independent set, by shortest augmenting paths under a split of the weights.
+
+Each matroid holds a set that is heaviest for its own share of the weights, so the two sets' weights
+sum to a bound. The first starts with all the weight, and the second holds what it can of the
+first's set. For each element that only the first holds, Dijkstra's algorithm finds the cheapest
+chain of exchanges after which the second takes one more or the first gives one up. Moving weight by
+the distances keeps both sets heaviest. As in the Hungarian method, most searches stay local.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from combopt._errors import NotMatroidError
+from combopt._exact import Array, Indices, Mask, magnitude, ratio
+from combopt._kernels import Kernel, is_compilable
+from combopt.algorithms.matroid.exchange import SLICE, ExchangeGraph, guide, holding
+from combopt.algorithms.matroid.job import Job
+from combopt.oracles.matroids.oracle import FREE, NOTHING, Exchanges, scratch
+
+KERNEL_BITS = 58  # of the sum of the weights; shares and distances stay within a few such sums
+UNSEEN, QUEUED, SETTLED = 0, 1, 2
+SOURCE, QUERIES, PATH, SEARCHES = range(4)  # places in `_Search.counts`
+
+
+class _Search(NamedTuple):
+    """Two nodes follow the elements. The last ends every path, and its numbers stay 0.
+
+    With a fixed size, the first matroid can give up a member only for a free element. Those swaps
+    pass through the other node, the hub, whose share lies between the members' and the free ones'.
+    """
+
+    weights: Array
+    share: Array
+    distance: Array
+    state: Indices
+    parent: Indices
+    path: Indices
+    out: Indices
+    counts: Indices
+
+
+def make_heaviest(job: Job) -> None:
+    """Find the heaviest set, of `job.size` if there is one, and the share that proves it."""
+    problem = job.problem
+    weights = problem.weights.numerators
+    shift = magnitude(weights).bit_length() - KERNEL_BITS
+    if shift > 0 and is_compilable(problem.first.exchanges(), problem.second.exchanges()):
+        # The best set for the leading bits is nearly always the best, and compiled code finds it.
+        chosen, rough = _augment_fully(job, (weights >> shift).astype(np.int64), shift)
+        share = ExchangeGraph(problem, chosen).split(rough)
+        if share is not None:
+            job.chosen, job.share = chosen, share
+            return
+    job.chosen, _ = _augment_fully(job, weights.astype(object if shift > 0 else np.int64), 0)
+
+
+def _augment_fully(job: Job, weights: Array, shift: int) -> tuple[Mask, Array]:
+    """Solve for weights that have lost `shift` bits. Returns the set, and a guess for `split`."""
+    problem, run, size = job.problem, job.run, len(weights)
+    matroids = [problem.first, problem.second]
+    swapped = problem.first.replacement_cost > problem.second.replacement_cost
+    matroids = matroids[::-1] if swapped else matroids
+    held = matroids[0].heaviest(weights, job.size)
+    first, second = holding(matroids[0], held), holding(matroids[1], held[matroids[1].greedy(held)])
+
+    padded = np.append(weights, [0, 0])
+    state, parent, path, out = (scratch(size + 1) for _ in range(4))
+    counts = np.zeros(4, dtype=np.intp)
+    search = _Search(padded, padded.copy(), padded * 0, state, parent, path, out, counts)
+    share = search.share
+    if job.size:
+        share[size] = weights[held[-1]]
+    budget = SLICE if run.steps is None and is_compilable(first, second, search) else 1
+    guide(first, lambda u: _would_improve(search, size if u == NOTHING else u, share), run)
+    guide(second, lambda u: _would_improve(search, u, share - padded), run)
+
+    def take_stock() -> None:
+        own = padded - share if swapped else share
+        job.share = own[:size].astype(object) << shift if shift else own[:size].copy()
+        job.offer(second.member)
+        total = share[:size][first.member].sum() + (padded - share)[:size][second.member].sum()
+        ceiling = (int(total) << shift) + size * ((1 << shift) - 1)
+        job.bound = min(job.bound, ratio(ceiling, problem.weights.denominator))
+        job.exchange_queries, counts[QUERIES] = job.exchange_queries + int(counts[QUERIES]), 0
+        run.iterations, counts[SEARCHES] = run.iterations + int(counts[SEARCHES]), 0
+
+    take_stock()
+    sets = (second.member, first.member) if swapped else (first.member, second.member)
+    while counts[SOURCE] < len(held):
+        run.report(job.standing)
+        with job.recording(*sets, lambda: path[: counts[PATH]][::-1]):
+            if not _augment(first, second, search, held, job.size is not None, budget):
+                raise NotMatroidError("the oracle's answers contradict one another")
+            take_stock()
+    levels = [0, -int(share[size])] if swapped else [int(share[size]), 0]
+    guess = np.append(job.share.astype(object), np.array(levels, dtype=object) << shift)
+    return second.member, guess
+
+
+def _would_improve(search: _Search, u: int, potential: Array) -> Mask:
+    """The elements to which an arc from u would be news."""
+    distance, state = search.distance, search.state
+    through = distance[u] + potential[u] - potential
+    news = (state == UNSEEN) | ((state == QUEUED) & (through < distance))
+    return np.asarray(news & ((state[-1] == UNSEEN) | (through < distance[-1])), dtype=bool)[:-2]
+
+
+@Kernel
+def _augment(
+    first: Exchanges, second: Exchanges, search: _Search, sources: Indices, fixed: bool, budget: int
+) -> bool:
+    """Serve sources until the budget is spent. Returns False if these are no matroids."""
+    weights, share, distance, state, parent, path, out, counts = search
+    held, common = first.member, second.member
+    hub, end = len(held), len(held) + 1
+    counts[PATH] = 0
+    while counts[SOURCE] < len(sources) and counts[QUERIES] < budget:
+        source = sources[counts[SOURCE]]
+        counts[SOURCE] += 1
+        if common[source] or not held[source]:
+            continue
+
+        # Dijkstra. Only a strictly shorter way replaces another, so that a path has no shortcut.
+        distance[source], state[source] = 0, QUEUED
+        heap, seen = [(distance[source], 0, source)], [source]
+        while heap and (state[end] == UNSEEN or heap[0][0] < distance[end]):
+            u = heapq.heappop(heap)[2]
+            if state[u] == SETTLED:
+                continue
+            state[u] = SETTLED
+            for side in range(2):
+                if side == 0 and (u == hub or held[u]):
+                    given_up = distance[u] + share[u]  # which limits the search, so it comes first
+                    if not fixed and (state[end] == UNSEEN or given_up < distance[end]):
+                        distance[end], parent[end], state[end] = given_up, u, QUEUED
+                    count = first.replacements(NOTHING if u == hub else u, out)
+                    out[count] = hub
+                    count += fixed
+                elif side == 1 and u != hub and not common[u]:
+                    count = second.circuit(u, out)
+                    if count == FREE:
+                        count, out[0] = 1, end
+                else:
+                    continue
+                counts[QUERIES] += 1
+                level = distance[u] + share[u] - side * weights[u]
+                for k in range(count):
+                    v = out[k]
+                    through = level - share[v] + side * weights[v]
+                    if through < distance[u]:
+                        return False
+                    if state[v] == SETTLED or (state[v] == QUEUED and through >= distance[v]):
+                        continue
+                    if state[end] == UNSEEN or through < distance[end]:
+                        if state[v] == UNSEEN:
+                            seen.append(v)
+                        distance[v], parent[v], state[v] = through, u, QUEUED
+                        heapq.heappush(heap, (through, len(seen), v))
+        if state[end] == UNSEEN:
+            return False
+
+        # Move weight to the second matroid, by how far each node lies before the end.
+        for v in seen:
+            if state[v] == SETTLED:
+                share[v] += distance[v] - distance[end]
+            state[v] = UNSEEN
+        state[end] = UNSEEN
+
+        # Along the path each element leaves both sets or enters both. The source joins one side.
+        length, v = 0, end
+        while v != source:
+            v = parent[v]
+            path[length] = v
+            length += v != hub
+        enters = length > 1 and common[path[length - 2]]
+        entering = [path[k] for k in range(length - 1) if not held[path[k]]]
+        for k in range(length - 1):
+            if held[path[k]]:
+                first.remove(path[k])
+                second.remove(path[k])
+        if enters:
+            second.add(source)
+        else:
+            first.remove(source)
+        for v in entering:
+            first.add(v)
+            second.add(v)
+        counts[PATH] = length
+        counts[SEARCHES] += 1
+    return True

@@ -1,0 +1,1 @@
+"""Matroids: their oracles, and the structures that answer exchange queries."""
