@@ -13,6 +13,18 @@ from .algorithms.convex.minimize import ConvexResult as ConvexResult
 from .algorithms.convex.minimize import minimize_convex as minimize_convex
 from .algorithms.cutting_plane.choice import cutting_plane as cutting_plane
 from .algorithms.cutting_plane.engine import Engine as Engine
+from .algorithms.flow.capacity import Membership as Membership
+from .algorithms.flow.capacity import base_membership as base_membership
+from .algorithms.flow.capacity import exchange_capacity as exchange_capacity
+from .algorithms.flow.connectivity import Dijoin as Dijoin
+from .algorithms.flow.connectivity import Orientation as Orientation
+from .algorithms.flow.connectivity import cheapest_orientation as cheapest_orientation
+from .algorithms.flow.connectivity import minimum_dijoin as minimum_dijoin
+from .algorithms.flow.minimize import min_cost_flow as min_cost_flow
+from .algorithms.flow.minimize import submodular_flow as submodular_flow
+from .algorithms.flow.polymatroids import PolymatroidResult as PolymatroidResult
+from .algorithms.flow.polymatroids import polymatroid_intersection as polymatroid_intersection
+from .algorithms.flow.results import FlowResult as FlowResult
 from .algorithms.matroid.forests import ForestCover as ForestCover
 from .algorithms.matroid.forests import TreePacking as TreePacking
 from .algorithms.matroid.forests import disjoint_spanning_trees as disjoint_spanning_trees
@@ -40,6 +52,7 @@ from .algorithms.sfm.results import MinimumResult as MinimumResult
 from .oracles.coverage import CoverageFunction as CoverageFunction
 from .oracles.coverage import HypergraphCutFunction as HypergraphCutFunction
 from .oracles.cut import CutFunction as CutFunction
+from .oracles.exchange import ExchangeOracle as ExchangeOracle
 from .oracles.facility import FacilityLocationFunction as FacilityLocationFunction
 from .oracles.gaussian import LogDetFunction as LogDetFunction
 from .oracles.lovasz import greedy_vertex as greedy_vertex

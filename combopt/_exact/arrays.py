@@ -80,6 +80,15 @@ class Numbers:
         total = self.over(common) + other.over(common)
         return Numbers(pack(total), common, max(self.kind, other.kind))
 
+    def tolist(self) -> list[Rational]:
+        """The entries, each an int where it is whole."""
+        whole: list[Any] = self.numerators.tolist()
+        return whole if self.denominator == 1 else [ratio(n, self.denominator) for n in whole]
+
+    def dot(self, integers: Array) -> Rational:
+        """The product with a vector of integers of any size."""
+        return ratio(int(integers.astype(object) @ self.numerators), self.denominator)
+
     def with_numerators(self, numerators: Array) -> "Numbers":
         """Other numbers over the same denominator."""
         return Numbers(pack(numerators), self.denominator, self.kind)

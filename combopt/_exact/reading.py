@@ -44,18 +44,19 @@ def read_numbers(
     *,
     nonnegative: bool = False,
     allow_infinity: bool = False,
+    allow_minus_infinity: bool = False,
 ) -> tuple[Numbers, Mask]:
     """Read a vector into an array of its own. ``name(i)`` says in an error what entry i was.
 
-    Returns the numbers, with 0 for each +inf, and the mask of those infinite entries.
+    Returns the numbers, with 0 for each infinity allowed, and the mask of those infinite entries.
     """
     array = _as_array(values, name)
     infinite = np.zeros(len(array), dtype=bool)
     if array.dtype.kind in "biu":
         result = Numbers(pack(array) if array.dtype != np.int64 else pack(array.copy()))
     else:
-        if allow_infinity:
-            infinite = _is_infinite(array)
+        if allow_infinity or allow_minus_infinity:
+            infinite = _is_infinite(array, math.inf if allow_infinity else -math.inf)
             array = np.where(infinite, array.dtype.type(0), array)
         result = _read_floats(array, name) if array.dtype.kind == "f" else _read_each(array, name)
     if nonnegative and result.numerators.min(initial=0) < 0:
@@ -86,13 +87,13 @@ def _as_array(values: Iterable[Any], name: Callable[[int], str]) -> Array:
     return np.fromiter(entries, dtype=object, count=len(entries))
 
 
-def _is_infinite(array: Array) -> Mask:
+def _is_infinite(array: Array, infinity: float) -> Mask:
     if array.dtype != object:
-        return np.isposinf(array)
+        return np.asarray(array == infinity)
     return np.array(
         [
-            (isinstance(entry, float | np.floating) and entry == math.inf)
-            or (isinstance(entry, Decimal) and entry.is_infinite() and entry > 0)
+            (isinstance(entry, float | np.floating) and entry == infinity)
+            or (isinstance(entry, Decimal) and entry.is_infinite() and float(entry) == infinity)
             for entry in array
         ],
         dtype=bool,

@@ -1,8 +1,10 @@
 """What every solver shares while it runs: the clock, the counters, and who is watching."""
 
 import math
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
@@ -132,6 +134,22 @@ class Run:
             self.steps += result.trace or ()
         if result.reason:
             raise Halt(result.reason)
+
+    def inner(self) -> "Run":
+        """A run for a solver that is called on the way. It has the time that is left."""
+        return Run(max(self._deadline - time.perf_counter(), 0))
+
+    @contextmanager
+    def interrupting(self) -> Iterator[None]:
+        """Look at the clock on each call inside Python code that is not ours, if it has a limit."""
+        before = sys.getprofile()
+        if self._deadline < math.inf and (before is None or callable(before)):
+            sys.setprofile(lambda *_: self.check_clock())
+        try:
+            yield
+        finally:
+            if sys.getprofile() is not before:
+                sys.setprofile(before)
 
     def check_clock(self) -> None:
         """Halt if the time is up."""

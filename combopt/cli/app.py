@@ -131,6 +131,22 @@ def intersect(
 
 
 @app.command()
+def flow(
+    file: File,
+    method: Method = "auto",
+    time_limit: TimeLimit = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    json: Json = None,
+) -> None:
+    """Find a cheapest flow in a DIMACS minimum-cost file."""
+    from combopt.cli.flow import Flow
+
+    with exit_status():
+        Flow(format, encoding).run(file, Settings(method, time_limit, json))
+
+
+@app.command()
 def verify(result: Annotated[str, typer.Argument(metavar="RESULT.json")], file: File) -> None:
     """Check a saved result against the file that it is for."""
     from combopt.cli.verify import verify_saved

@@ -7,11 +7,12 @@ from combopt._exact import show
 from combopt.algorithms.run import Status
 from combopt.cli.decoding import decode
 from combopt.cli.exact_json import load
+from combopt.cli.flow import Flow
 from combopt.cli.intersect import Intersect
 from combopt.cli.job import FORMAT, Job
 from combopt.cli.submodular import Cover, Cut
 
-JOBS: dict[str, type[Job]] = {job.command: job for job in (Cut, Cover, Intersect)}
+JOBS: dict[str, type[Job]] = {job.command: job for job in (Cut, Cover, Intersect, Flow)}
 
 
 def verify_saved(saved: str, file: str) -> None:

@@ -1,6 +1,7 @@
 from .convex_functions import convex_function as convex_function
 from .coverage_files import read_coverage as read_coverage
 from .coverage_files import read_values as read_values
+from .flow_instances import random_submodular_flow as random_submodular_flow
 from .generators import CutInstance as CutInstance
 from .generators import ak_network as ak_network
 from .generators import genrmf as genrmf

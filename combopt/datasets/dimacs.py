@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from combopt._exact import sum_at
 from combopt.datasets.graph_file import GraphFile
 from combopt.datasets.source import Source
 from combopt.datasets.tokens import Column, excerpt, parse_count
@@ -39,6 +40,27 @@ def read_max_flow(source: Source) -> GraphFile:
         _origin=source.origin,
         _columns=file.columns,
     )
+
+
+def read_min_cost(source: Source) -> GraphFile:
+    """Read a minimum-cost flow file. Costs are called weights, and supplies become demands."""
+    file = read_dimacs(source, "min", ["lower", "capacity", "cost"])
+    first_line: dict[int, int] = {}
+    for line, node, _ in file.marks:
+        if first_line.setdefault(node, line) != line:
+            raise source.error(line, f"node {node} has its supply on line {first_line[node]} too")
+    lines, nodes, words = ([mark[k] for mark in file.marks] for k in range(3))
+    supplies, _ = Column("supply", words, lines, source.origin).numbers()  # type: ignore[arg-type]
+    where = np.array(nodes, dtype=np.intp) - 1
+    demands = supplies.with_numerators(sum_at(len(file.edges.nodes), where, -supplies.numerators))
+    columns = {"weight" if name == "cost" else name: each for name, each in file.columns.items()}
+    return GraphFile(file.edges, _origin=source.origin, _columns=columns, _demands=demands)
+
+
+def read_network(source: Source) -> GraphFile:
+    """Read either kind of file."""
+    problem = next(source.lines("cC"), (1, ""))[1].lower().split()[1:2]
+    return read_min_cost(source) if problem == ["min"] else read_max_flow(source)
 
 
 def read_dimacs(source: Source, problem: str, attributes: Sequence[str]) -> Dimacs:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from combopt._errors import InputError, quote
-from combopt._exact import Mask, Numbers
+from combopt._exact import Mask, Numbers, present
 from combopt.datasets.source import Origin
 from combopt.datasets.tokens import Column, is_number
 from combopt.oracles.graphs import DEFAULTS, Attribute, Edges, Graph
@@ -33,6 +33,7 @@ class GraphFile(Graph):
     target: Label = None
     _origin: Origin = field(default_factory=lambda: Origin("the graph"))
     _columns: Mapping[str, Column] = field(default_factory=dict)
+    _demands: Numbers | None = None
     _unnamed: bool = False  # whether the one number on each edge may stand for any attribute
 
     def __repr__(self) -> str:
@@ -46,6 +47,9 @@ class GraphFile(Graph):
         graph = nx.MultiDiGraph() if self.edges.directed else nx.MultiGraph()
         nodes = self.edges.nodes
         graph.add_nodes_from(nodes.labels)
+        if self._demands is not None:
+            demands = (present(each, self._demands.kind) for each in self._demands.tolist())
+            nx.set_node_attributes(graph, dict(zip(nodes.labels, demands, strict=True)), "demand")
         ends = nodes.pick(self.edges.tails), nodes.pick(self.edges.heads)
         graph.add_edges_from(zip(*ends, self._records(), strict=True))
         return graph
@@ -60,11 +64,18 @@ class GraphFile(Graph):
             raise self._origin.error(None, f"name the {preferred[0]}: it may be {quote(numeric)}")
         return next(iter(found or numeric), None)
 
-    def numbers(self, attribute: Attribute, usual: str, **rules: bool) -> tuple[Numbers, Mask]:
+    def numbers(
+        self, attribute: Attribute, usual: str, default: object = None, **rules: bool
+    ) -> tuple[Numbers, Mask]:
         column = self._find(attribute, usual)
         if column is None:
-            return super().numbers(attribute, usual, **rules)
-        return column.numbers(DEFAULTS[usual], **rules)
+            return super().numbers(attribute, usual, default, **rules)
+        return column.numbers(DEFAULTS[usual] if default is None else default, **rules)
+
+    def node_numbers(self, attribute: str, usual: str) -> Numbers:
+        if self._demands is None or attribute != "demand":
+            return super().node_numbers(attribute, usual)
+        return self._demands
 
     def column(self, attribute: Attribute, usual: str, default: object) -> Iterable[Any]:
         if not isinstance(attribute, str):
@@ -78,7 +89,7 @@ class GraphFile(Graph):
     def _find(self, attribute: Attribute, usual: str) -> Column | None:
         if not isinstance(attribute, str):
             return None
-        name = UNNAMED if self._unnamed and attribute == usual else attribute.casefold()
+        name = UNNAMED if self._unnamed and attribute == usual != "lower" else attribute.casefold()
         if name not in self._columns and attribute != usual and len(self.edges):
             others = f"there are {quote(self._columns)}" if self._columns else "they have none"
             raise self._origin.error(None, f"no edge has the attribute {attribute!r}; {others}")

@@ -8,7 +8,7 @@ import re
 from itertools import islice
 
 from combopt._errors import InputError, require_choice
-from combopt.datasets.dimacs import read_max_flow
+from combopt.datasets.dimacs import read_network
 from combopt.datasets.edge_list import read_edge_list
 from combopt.datasets.gml import read_gml
 from combopt.datasets.graph_file import GraphFile
@@ -18,14 +18,16 @@ from combopt.datasets.pajek import read_pajek
 from combopt.datasets.source import FilePath, Source, open_source
 
 READERS = {
-    "dimacs": read_max_flow,
+    "dimacs": read_network,
     "gml": read_gml,
     "graphml": read_graphml,
     "pajek": read_pajek,
     "mtx": read_matrix_market,
 }
 TABLES = ("edgelist", "csv", "tsv")
-SUFFIXES = {".max": "dimacs", ".net": "pajek"} | {f".{name}": name for name in (*READERS, *TABLES)}
+SUFFIXES = {".max": "dimacs", ".min": "dimacs", ".net": "pajek"} | {
+    f".{name}": name for name in (*READERS, *TABLES)
+}
 # How a line near the top gives a format away.
 SIGNS = {
     "mtx": r"%%matrixmarket\b",

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, compress
 from typing import Any
@@ -16,7 +16,7 @@ from combopt.oracles.ground import Ground, Label, ranks, read_count
 Attribute = str | Callable[[Label, Label, dict[str, Any]], object] | None
 
 # What an edge without the attribute has, under each attribute's usual name.
-DEFAULTS = {"weight": 1, "capacity": math.inf}
+DEFAULTS = {"weight": 1, "capacity": math.inf, "lower": 0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,14 +71,25 @@ class Graph:
     edges: Edges
     data: Sequence[dict[str, Any]] | None = None
     entries: Array | list[Any] | None = None
+    node_data: Callable[[], Sequence[Mapping[str, Any]]] | None = None
 
-    def numbers(self, attribute: Attribute, usual: str, **rules: bool) -> tuple[Numbers, Mask]:
+    def numbers(
+        self, attribute: Attribute, usual: str, default: object = None, **rules: bool
+    ) -> tuple[Numbers, Mask]:
         """Read a number from each edge. `usual` is the attribute's name by default.
 
         `rules` and the results are those of `read_numbers`.
         """
-        values = self.column(attribute, usual, DEFAULTS[usual])
+        values = self.column(attribute, usual, DEFAULTS[usual] if default is None else default)
         return read_numbers(values, lambda i: f"the {usual} of {self.edges.describe(i)}", **rules)
+
+    def node_numbers(self, attribute: str, usual: str) -> Numbers:
+        """Read a finite number from each node, or 0 where it has none."""
+        nodes = self.edges.nodes
+        data = self.node_data() if self.node_data else [{}] * len(nodes)
+        _require_attribute(attribute, usual, data, "node")
+        values = [0 if entry.get(attribute) is None else entry[attribute] for entry in data]
+        return read_numbers(values, lambda i: f"the {usual} of node {nodes[i]!r}")[0]
 
     def column(self, attribute: Attribute, usual: str, default: object) -> Iterable[Any]:
         """The raw value of an attribute on each edge, by networkx's conventions."""
@@ -88,15 +99,23 @@ class Graph:
             return self.entries
         data = self.data
         if data is None:
-            data = [{usual: entry} for entry in (() if self.entries is None else self.entries)]
+            data = (
+                [{}] * len(self.edges)
+                if self.entries is None
+                else [{usual: entry} for entry in self.entries]
+            )
         if callable(attribute):
             tails, heads = map(self.edges.nodes.pick, (self.edges.tails, self.edges.heads))
             return [attribute(*edge) for edge in zip(tails, heads, data, strict=True)]
-        if attribute != usual and data and not any(attribute in entry for entry in data):
-            present = list(dict.fromkeys(chain.from_iterable(data)))
-            others = f"there are {quote(present)}" if present else "the edges have none"
-            raise InputError(f"no edge has the attribute {attribute!r}; {others}")
+        _require_attribute(attribute, usual, data, "edge")
         return [entry.get(attribute, default) for entry in data]
+
+
+def _require_attribute(name: str, usual: str, data: Sequence[Mapping[str, Any]], of: str) -> None:
+    if name != usual and data and not any(name in entry for entry in data):
+        present = list(dict.fromkeys(chain.from_iterable(data)))
+        others = f"there are {quote(present)}" if present else f"the {of}s have none"
+        raise InputError(f"no {of} has the attribute {name!r}; {others}")
 
 
 def read_graph(graph: Any) -> Graph:
@@ -156,12 +175,17 @@ def _from_networkx(graph: Any) -> Graph:
         once = tails <= heads
         tails, heads, data = tails[once], heads[once], list(compress(data, once.tolist()))
     edges = Edges(nodes, tails, heads, graph.is_directed())
+
+    def node_data() -> list[dict[str, Any]]:
+        return [entry for _, entry in graph.nodes(data=True)]
+
     if not graph.is_multigraph():
-        return Graph(edges, data)
+        return Graph(edges, data, node_data=node_data)
     copies = np.array([len(parallel) for parallel in data], dtype=np.intp)
     keys = list(chain.from_iterable(data))
     edges = replace(edges, tails=tails.repeat(copies), heads=heads.repeat(copies), keys=keys)
-    return Graph(edges, list(chain.from_iterable(parallel.values() for parallel in data)))
+    data = list(chain.from_iterable(parallel.values() for parallel in data))
+    return Graph(edges, data, node_data=node_data)
 
 
 def _from_igraph(graph: Any) -> Graph:
@@ -175,7 +199,7 @@ def _from_igraph(graph: Any) -> Graph:
         for entry, value in zip(data, graph.es[name], strict=True):
             if value is not None:  # igraph's mark for an edge without the attribute
                 entry[name] = value
-    return Graph(edges, data)
+    return Graph(edges, data, node_data=lambda: [node.attributes() for node in graph.vs])
 
 
 def _from_matrix(matrix: Any) -> Graph:

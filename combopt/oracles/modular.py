@@ -8,8 +8,9 @@ import numpy as np
 from combopt._errors import InputError
 from combopt._exact import Array, Indices, Mask, Number, Numbers, Rational, present
 from combopt.oracles.black_box import ComputedOracle
+from combopt.oracles.combinators import Sum, Term
 from combopt.oracles.constraints import Constraints
-from combopt.oracles.evaluation import Chain, WeightedOracle
+from combopt.oracles.evaluation import Chain, Oracle, WeightedOracle
 from combopt.oracles.network import Network
 from combopt.oracles.set_function import SetFunction
 from combopt.oracles.tables import read_table
@@ -98,3 +99,9 @@ class ConcaveOracle(ComputedOracle):
         exact = self._inner.chain(order, stops).values
         totals = [present(exact[i], exact.kind) for i in range(len(stops))]
         return self.read([self._func(total) for total in totals], lambda i: f"func({totals[i]})")
+
+
+def less_modular(oracle: Oracle, x: Numbers, constant: Rational = 0) -> Sum:
+    """S -> f(S) - x(S) - constant: how far a point is from each constraint of the polyhedron."""
+    point = ModularOracle(x.scaled(-1), Constraints())
+    return Sum.of(oracle).plus(Sum(oracle.size, [Term(point, np.arange(oracle.size))], -constant))

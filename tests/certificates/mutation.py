@@ -11,6 +11,9 @@ def mutated(value, rng):
     if dataclasses.is_dataclass(value):
         name = rng.choice([f.name for f in dataclasses.fields(value) if f.name[0] != "_"])
         return dataclasses.replace(value, **{name: mutated(getattr(value, name), rng)})
+    if isinstance(value, np.ndarray) and value.ndim > 1 and value.size:
+        flat = mutated(value.ravel(), rng)
+        return flat.reshape(value.shape) if flat.size == value.size else value[1:]
     if isinstance(value, np.ndarray | tuple) and len(value):
         entries, at = list(value), rng.randrange(len(value))
         if rng.random() < 0.1:

@@ -90,6 +90,19 @@ def solve(problem: Problem, method: Method, run: Run) -> Solution:
         raise
 
 
+def solve_within(problem: Problem, run: Run) -> Solution:
+    """Solve by the fastest route as one step of another solver's run, and halt that if need be."""
+    inner = run.inner()
+    try:
+        solution = solve(problem, Method(), inner)
+    finally:
+        run.oracle_calls += inner.oracle_calls
+        run.greedy_passes += inner.greedy_passes
+    if inner.reason:
+        raise Halt(inner.reason)
+    return solution
+
+
 def _search(proof: Proof, method: Method) -> tuple[Mask, MinimumCertificate]:
     """Run a method that needs only values. Unlike flow, they load SciPy's linear algebra."""
     from combopt.algorithms.sfm import strongly, volume, weakly, wolfe

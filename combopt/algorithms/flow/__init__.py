@@ -1,0 +1,1 @@
+"""Exchange capacities, and submodular flows of least cost."""

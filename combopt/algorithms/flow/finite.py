@@ -1,0 +1,90 @@
+"""Infinite data: finding a cycle that it lets gain for ever, and otherwise capping it."""
+
+import math
+
+import numpy as np
+
+from combopt._exact import Array, Indices, Numbers, Rational, magnitude, pack
+from combopt.algorithms.potentials import NegativeCycle, find_potentials
+from combopt.certificates.potentials import FlowProblem, UnboundedCycle
+from combopt.oracles.combinators import Wrapper
+from combopt.oracles.evaluation import Chain, Oracle
+from combopt.oracles.exchange import Routine
+from combopt.oracles.ground import ranks
+
+
+def starting_potentials(problem: FlowProblem) -> Array | UnboundedCycle:
+    """Potentials under which no unlimited step has a negative cost, or the cycle that bars them."""
+    edges, size, costs = problem.edges, len(problem.edges.nodes), problem.costs.numerators
+    onward, back = np.flatnonzero(problem.no_upper), np.flatnonzero(problem.no_lower)
+    if (costs[onward] >= 0).all() and (costs[back] <= 0).all():
+        return np.zeros(size, dtype=object)
+    sources, targets = _unlimited_exchanges(problem, size)
+    tails = np.concatenate([edges.tails[onward], edges.heads[back], sources])
+    heads = np.concatenate([edges.heads[onward], edges.tails[back], targets])
+    lengths = np.concatenate([costs[onward], -costs[back], 0 * sources])
+    try:
+        return find_potentials(size, tails, heads, lengths)
+    except NegativeCycle as cycle:
+        used = np.concatenate([onward, back, np.full(len(sources), -1)])[cycle.arcs]
+        return UnboundedCycle(tails[cycle.arcs], used, cycle.arcs < len(onward), problem)
+
+
+def _unlimited_exchanges(problem: FlowProblem, size: int) -> Indices:
+    """The pairs (a, b) for which b can send any more, if a sends as much less."""
+    if isinstance(polyhedron := problem.polyhedron, Routine):
+        x, pairs = polyhedron.base.tolist(), np.argwhere(~np.eye(size, dtype=bool))
+        return pairs[[polyhedron.capacity(x, b, a) == math.inf for a, b in pairs.tolist()]].T
+    hard, nodes = problem.function.hard, np.arange(size)
+    sources = [hard.heads, hard.include.repeat(size), np.tile(nodes, len(hard.exclude))]
+    targets = [hard.tails, np.tile(nodes, len(hard.include)), hard.exclude.repeat(size)]
+    return np.array([np.concatenate(sources), np.concatenate(targets)])
+
+
+def ceiling(problem: FlowProblem, oracle: Oracle) -> int:
+    """More than some best flow has on any arc, or out of any set."""
+    everyone = np.arange(oracle.size)
+    empty, whole = oracle.value(everyone < 0), oracle.value(everyone >= 0)
+    ends = [empty, whole]
+    for v in everyone:  # what v adds lies between these two, whatever it is added to
+        ends += [oracle.value(everyone == v) - empty, whole - oracle.value(everyone != v)]
+    bounds = magnitude(problem.lower.numerators) + magnitude(problem.upper.numerators)
+    return (
+        4 * math.ceil(sum(max(end, -end) for end in ends)) + bounds // problem.upper.denominator + 2
+    )
+
+
+def capped(problem: FlowProblem, cap: int) -> tuple[Numbers, Numbers]:
+    """The lower and upper bounds, with `cap` for infinity."""
+    whole = cap * problem.upper.denominator
+    lower = np.where(problem.no_lower, -whole + 0 * problem.lower.numerators.astype(object), 0)
+    upper = np.where(problem.no_upper, whole + 0 * problem.upper.numerators.astype(object), 0)
+    return (
+        problem.lower.with_numerators(lower + problem.lower.numerators),
+        problem.upper.with_numerators(upper + problem.upper.numerators),
+    )
+
+
+class Finite(Wrapper):
+    """The function as a flow sees it: 0 on no nodes and on all, with a `penalty` for infinity.
+
+    Lowering the two ends keeps it submodular, and no boundary has a net outflow there anyway.
+    """
+
+    def __init__(self, inner: Oracle, penalty: Rational) -> None:
+        super().__init__(inner)
+        self._penalty, self.modular = penalty, False
+
+    def chain(self, order: Indices, stops: Indices) -> Chain:
+        values, hard = self.inner.chain(order, stops).values, self.inner.hard
+        if hard:
+            rank, at = ranks(order), stops[:, None]
+            broken = (rank[hard.include] >= at).sum(axis=1) + (rank[hard.exclude] < at).sum(axis=1)
+            broken += ((rank[hard.tails] < at) & (rank[hard.heads] >= at)).sum(axis=1)
+            values += Numbers(broken).scaled(self._penalty)
+        proper = (stops > 0) & (stops < self.size)
+        return Chain(Numbers(pack(values.numerators * proper), values.denominator, values.kind))
+
+    def vertex(self, order: Indices) -> Numbers:
+        """The greedy vertex of an order."""
+        return self.chain(order, np.arange(self.size + 1)).gains().take(ranks(order))

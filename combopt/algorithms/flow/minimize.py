@@ -1,0 +1,192 @@
+"""Submodular flow and ordinary minimum-cost flow: the front functions."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from combopt._errors import InfeasibleError, InputError, quote
+from combopt._exact import Numbers, present, show
+from combopt.algorithms.cutting_plane.choice import EngineChoice
+from combopt.algorithms.flow.job import Scale
+from combopt.algorithms.flow.results import FlowResult
+from combopt.algorithms.flow.solve import Method, solve
+from combopt.algorithms.run import Callback, Run
+from combopt.algorithms.sfm.solve import DEFAULT_TOL
+from combopt.certificates.potentials import FlowProblem, ViolatedSet
+from combopt.oracles.constraints import Constraints
+from combopt.oracles.evaluation import Oracle
+from combopt.oracles.exchange import ExchangeOracle, Routine
+from combopt.oracles.graphs import Attribute, Graph, read_graph
+from combopt.oracles.ground import Ground, mask_of
+from combopt.oracles.modular import ModularOracle
+from combopt.oracles.set_function import SetFunction, unlabelled
+from combopt.oracles.tables import is_mapping, read_column
+
+
+def submodular_flow(
+    graph: Any,
+    f: SetFunction | ExchangeOracle,
+    *,
+    cost: Attribute = "weight",
+    capacity: Attribute = "capacity",
+    lower: Attribute = "lower",
+    method: str = "auto",
+    tol: float = DEFAULT_TOL,
+    engine: str = "barrier",
+    leverage: str = "auto",
+    seed: int = 0,
+    time_limit: float | None = None,
+    callback: Callback | None = None,
+    progress: bool = False,
+    trace: bool = False,
+) -> FlowResult:
+    """Find a cheapest flow in which the net outflow of every node set S is at most f(S).
+
+    Parameters
+    ----------
+    graph : directed networkx graph or igraph graph
+    f : SetFunction or ExchangeOracle
+        Submodular, on the graph's nodes. Its values on no nodes and on all need not be 0.
+    cost, capacity, lower : str, callable or None
+        An edge attribute, a function ``(u, v, data)``, or None for 1 on every edge (0 for
+        `lower`). An edge without them costs 0 and carries from 0 to infinity. A lower bound may
+        be minus infinity.
+    method : {"auto", "augmenting", "cutting_plane"}
+        "augmenting" follows shortest paths, and needs only exchange capacities. "cutting_plane"
+        is Lee, Sidford and Wong's method, and needs only greedy vertices. "auto" solves an
+        ordinary flow if `f` has a network, and otherwise takes "augmenting".
+    tol : float
+        For a function computed in floats, by how much a net outflow may exceed it.
+    engine, leverage, seed
+        As for `cutting_plane`, for the method that runs an engine.
+    time_limit, callback, progress, trace
+        As for `minimize_submodular`.
+
+    Returns
+    -------
+    FlowResult
+        The flow is integral if the bounds and `f` are.
+
+    Raises
+    ------
+    InfeasibleError
+        Its certificate has the `set` that must send out too much.
+    UnboundedError
+        Its certificate has the `cycle` that lowers the cost without end.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import combopt as co
+    >>> graph = nx.DiGraph()
+    >>> graph.add_weighted_edges_from([("a", "t", -3), ("b", "t", -2)])
+    >>> shared = co.SetFunction(lambda s: [0, 4, 5][len(s - {"t"})], "abt")
+    >>> co.submodular_flow(graph, shared).flow
+    {('a', 't'): 4, ('b', 't'): 1}
+    """
+    run = Run(time_limit, callback, progress, trace)
+    chosen, read = Method(method, tol, EngineChoice(engine, leverage, seed)), read_graph(graph)
+    problem = read_problem(read, _on_nodes(f, read.edges.nodes), cost, capacity, lower)
+    return FlowResult(**solve(problem, chosen, run, Scale()))
+
+
+def min_cost_flow(
+    graph: Any,
+    *,
+    demand: str | Mapping[Any, Any] = "demand",
+    cost: Attribute = "weight",
+    capacity: Attribute = "capacity",
+    lower: Attribute = "lower",
+    method: str = "auto",
+    engine: str = "barrier",
+    leverage: str = "auto",
+    seed: int = 0,
+    time_limit: float | None = None,
+    callback: Callback | None = None,
+    progress: bool = False,
+    trace: bool = False,
+) -> FlowResult:
+    """Find a cheapest flow in which each node takes in its demand more than it sends out.
+
+    Parameters
+    ----------
+    graph : directed networkx graph or igraph graph
+    demand : str or mapping
+        The node attribute, or the demands themselves. A supply is a negative demand, and a node
+        without one has 0.
+    cost, capacity, lower, method, engine, leverage, seed
+        As for `submodular_flow`.
+    time_limit, callback, progress, trace
+        As for `minimize_submodular`.
+
+    Returns
+    -------
+    FlowResult
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import combopt as co
+    >>> graph = nx.DiGraph([("a", "t", {"weight": 1}), ("b", "t", {"weight": 2})])
+    >>> co.min_cost_flow(graph, demand={"a": -0.1, "b": -0.2, "t": 0.3}).value
+    0.5
+    """
+    run = Run(time_limit, callback, progress, trace)
+    chosen = Method(method, DEFAULT_TOL, EngineChoice(engine, leverage, seed))
+    problem = read_ordinary(read_graph(graph), demand, cost, capacity, lower)
+    return FlowResult(**solve(problem, chosen, run, Scale()))
+
+
+def read_problem(
+    graph: Graph,
+    polyhedron: Oracle | Routine,
+    cost: Attribute,
+    capacity: Attribute,
+    lower: Attribute,
+) -> FlowProblem:
+    """The problem on indices."""
+    if not graph.edges.directed:
+        raise InputError("a flow needs a directed graph")
+    if graph.entries is not None:
+        raise InputError("a flow needs a graph, since a matrix has only one number for each edge")
+    costs, _ = graph.numbers(cost, "weight", default=0)
+    high, no_upper = graph.numbers(capacity, "capacity", allow_infinity=True)
+    low, no_lower = graph.numbers(lower, "lower", allow_minus_infinity=True)
+    low = low.scaled(0) if lower is None else low
+    unit = math.lcm(low.denominator, high.denominator)
+    low, high = (Numbers(each.over(unit), unit, each.kind) for each in (low, high))
+    return FlowProblem(graph.edges, costs, low, high, no_lower, no_upper, polyhedron)
+
+
+def read_ordinary(
+    graph: Graph, demand: Any, cost: Attribute, capacity: Attribute, lower: Attribute
+) -> FlowProblem:
+    """The problem on indices, for demands that must balance."""
+    nodes = graph.edges.nodes
+    if is_mapping(demand):
+        nodes.positions(list(demand.keys()), "demand")
+        demands = read_column([demand.get(node, 0) for node in nodes.labels], nodes, "demand")[0]
+    else:
+        demands = graph.node_numbers(demand, "demand")
+    supplies = ModularOracle(demands.scaled(-1), Constraints())
+    problem = read_problem(graph, supplies, cost, capacity, lower)
+    if total := demands.total():
+        # A surplus is a shortage in the mirror image, where each node sends out its demand.
+        short = supplies if total > 0 else ModularOracle(demands, Constraints())
+        everyone = ViolatedSet(~mask_of(len(nodes), []), replace(problem, polyhedron=short))
+        total_shown = show(present(total, demands.kind))
+        raise InfeasibleError(f"the demands sum to {total_shown}, and not to 0", everyone)
+    return problem
+
+
+def _on_nodes(f: SetFunction | ExchangeOracle, nodes: Ground) -> Oracle | Routine:
+    ground = f._routine.ground if isinstance(f, ExchangeOracle) else unlabelled(f)[0]
+    if not ground.same_order(nodes):
+        if strays := ground.missing_from(nodes):
+            raise InputError(f"f has {quote(strays)} in its ground set, and the graph no such node")
+        if strays := nodes.missing_from(ground):
+            raise InputError(f"the graph has the node {quote(strays)}, and f's ground set has not")
+    if isinstance(f, ExchangeOracle):
+        return f._routine.on(nodes)
+    return unlabelled(f if ground.same_order(nodes) else f.extend(nodes.labels))[1]

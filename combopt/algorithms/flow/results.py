@@ -1,0 +1,78 @@
+"""The result of a flow problem."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from combopt._errors import quote
+from combopt._exact import Number, Numbers, present, ratio, show
+from combopt.algorithms.flow.job import Scale
+from combopt.algorithms.result import Result
+from combopt.algorithms.run import Status
+from combopt.certificates.potentials import FlowProblem, check_flow
+from combopt.certificates.require import require
+from combopt.oracles.ground import Label
+from combopt.oracles.rounded import Rounded
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FlowResult(Result):
+    """A cheapest flow. If the solver stopped early there is none yet, and `value` is infinite."""
+
+    _flow: Numbers | None = field(repr=False)
+    _problem: FlowProblem = field(repr=False)
+    _scale: Scale = field(default_factory=Scale, repr=False)
+
+    @cached_property
+    def flow(self) -> dict[Label, Number] | None:
+        """The amount on each edge: ``(u, v)``, ``(u, v, key)``, or an igraph edge id."""
+        return self._amounts()
+
+    @cached_property
+    def potentials(self) -> dict[Label, Number]:
+        """A price p for each node.
+
+        An edge (u, v) is at its lower bound if ``cost + p[u] - p[v]`` is positive, and at its
+        capacity if that is negative. The nodes above any price send out all that they may.
+        """
+        return self._prices()
+
+    def _amounts(self) -> dict[Label, Number] | None:
+        if self._flow is None:
+            return None
+        amounts = (present(amount, self._problem.kind) for amount in self._flow.tolist())
+        return dict(zip(self._problem.edges.distinct_labels(), amounts, strict=True))
+
+    def _prices(self) -> dict[Label, Number]:
+        costs, whole = self._problem.costs, self.certificate.potentials.tolist()
+        prices = (present(ratio(each, costs.denominator), costs.kind) for each in whole)
+        return dict(zip(self._problem.edges.nodes.labels, prices, strict=True))
+
+    def verify(self) -> None:
+        exact = check_flow(self._problem, self._flow, self.certificate)
+        value, bound = self._scale.shown(self._problem, *exact)
+        require(
+            self.value == value, f"the flow has the value {show(value)}, not {show(self.value)}"
+        )
+        require(self.bound == bound, f"the certificate proves the bound {show(bound)}")
+        require(
+            self.status == Status.STOPPED or exact[0] == exact[1], "the flow is not proved best"
+        )
+        rounded = isinstance(self._problem.polyhedron, Rounded)
+        require(self.status != Status.OPTIMAL or not rounded, "values in floats prove no optimum")
+        built: dict[str, Any] = {"flow": self._amounts, "potentials": self._prices}
+        for name in built.keys() & vars(self).keys():
+            require(vars(self)[name] == built[name](), f"the {name} was altered")
+
+    def _used(self) -> np.ndarray[Any, Any]:
+        """Which edges carry flow."""
+        empty = np.zeros(len(self._problem.edges), dtype=bool)
+        return empty if self._flow is None else np.asarray(self._flow.numerators != 0)
+
+    def _answer(self) -> dict[str, str]:
+        if self._flow is None:
+            return {"flow": "none found"}
+        used = self._problem.edges.labels(np.flatnonzero(self._used()))
+        return {"flow": f"on {quote(used) or 'no edge'}"}

@@ -1,0 +1,24 @@
+"""The step that the augmenting method for flows records with ``trace=True``."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from combopt._exact import Number
+
+
+@dataclass(frozen=True)
+class PathStep:
+    """An `amount` sent along the nodes of a shortest `path`, in the phase of a `threshold`.
+
+    `exchanges` are the steps that moved the base and not the flow. `imbalance` is what the flow's
+    boundary still differs from the base by.
+    """
+
+    path: tuple[Any, ...]
+    exchanges: tuple[tuple[Any, Any], ...]
+    amount: Number
+    threshold: Number
+    imbalance: Number
+    value: Number
+    bound: Number
+    oracle_calls: int
