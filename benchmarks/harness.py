@@ -57,7 +57,10 @@ def timed_apart(work: Callable[[], Any], limit: float, repeats: int = 5) -> tupl
     process = context.Process(target=child)
     process.start()
     sender.close()
-    result = receiver.recv() if receiver.poll(limit) else (math.inf, None)
+    try:
+        result = receiver.recv() if receiver.poll(limit) else (math.inf, None)
+    except EOFError:  # it has said why on standard error: mostly, a lack of memory
+        result = math.inf, None
     if result[0] < 2 and repeats > 1:
         result = min(result, receiver.recv(), key=lambda each: each[0])
     process.kill()
@@ -74,5 +77,5 @@ def public_file(name: str) -> Path | None:
 def duration(seconds: float) -> str:
     """A time, to three figures."""
     if math.isinf(seconds):
-        return "timed out"
+        return "no answer"
     return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"

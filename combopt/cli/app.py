@@ -147,6 +147,23 @@ def flow(
 
 
 @app.command()
+def sdp(
+    file: File,
+    tol: Annotated[float, typer.Option(help="The relative gap to accept.")] = 1e-6,
+    method: Method = "auto",
+    time_limit: TimeLimit = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    json: Json = None,
+) -> None:
+    """Solve a semidefinite program in an SDPA sparse file."""
+    from combopt.cli.sdp import Semidefinite
+
+    with exit_status():
+        Semidefinite(tol, format, encoding).run(file, Settings(method, time_limit, json))
+
+
+@app.command()
 def verify(result: Annotated[str, typer.Argument(metavar="RESULT.json")], file: File) -> None:
     """Check a saved result against the file that it is for."""
     from combopt.cli.verify import verify_saved

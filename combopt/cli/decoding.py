@@ -1,6 +1,5 @@
 """From untrusted JSON to typed values, as the annotations of a dataclass ask for them."""
 
-import math
 import re
 from dataclasses import MISSING, fields, is_dataclass
 from decimal import Decimal
@@ -57,9 +56,9 @@ def _record(kind: Any, data: dict[str, Any], where: str) -> Any:
 
 def _array(kind: Any, data: Any, where: str) -> Array:
     if kind == Floats:
-        entries = decode(tuple[float, ...], data, where)
-        if all(map(math.isfinite, entries)):
-            return np.array(entries, dtype=np.float64)
+        rows = decode(tuple[float, ...] | tuple[tuple[float, ...], ...], data, where)
+        if len(set(map(np.shape, rows))) <= 1 and np.isfinite(rows).all():
+            return np.array(rows, dtype=np.float64)
     elif isinstance(data, list) and set(map(type, data)) <= {int}:
         return pack(np.array(data, dtype=object))
     raise CertificateError(

@@ -10,9 +10,12 @@ from combopt.cli.exact_json import load
 from combopt.cli.flow import Flow
 from combopt.cli.intersect import Intersect
 from combopt.cli.job import FORMAT, Job
+from combopt.cli.sdp import Semidefinite
 from combopt.cli.submodular import Cover, Cut
 
-JOBS: dict[str, type[Job]] = {job.command: job for job in (Cut, Cover, Intersect, Flow)}
+JOBS: dict[str, type[Job]] = {
+    job.command: job for job in (Cut, Cover, Intersect, Flow, Semidefinite)
+}
 
 
 def verify_saved(saved: str, file: str) -> None:

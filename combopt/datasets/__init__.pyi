@@ -1,4 +1,5 @@
 from .convex_functions import convex_function as convex_function
+from .convex_functions import random_sdp as random_sdp
 from .coverage_files import read_coverage as read_coverage
 from .coverage_files import read_values as read_values
 from .flow_instances import random_submodular_flow as random_submodular_flow
@@ -15,3 +16,4 @@ from .graph_file import GraphFile as GraphFile
 from .graph_formats import read_graph as read_graph
 from .matroid_instances import coloured_columns as coloured_columns
 from .matroid_instances import coloured_graph as coloured_graph
+from .sdpa import read_sdpa as read_sdpa

@@ -1,4 +1,6 @@
-"""Seeded nonsmooth convex functions, each with its minimum inside the cube [-1, 1]^n."""
+"""Seeded convex problems: nonsmooth functions on the cube [-1, 1]^n, and semidefinite programs."""
+
+from typing import Any
 
 import numpy as np
 
@@ -67,3 +69,29 @@ def _l1(n: int, random: np.random.Generator) -> SubgradientOracle:
 
 
 _FAMILIES = {"affine": _affine, "quadratics": _quadratics, "eigenvalue": _eigenvalue, "l1": _l1}
+
+
+def random_sdp(order: int, constraints: int, *, seed: int = 0) -> tuple[Any, list[Any], Floats]:
+    """The arguments of `solve_sdp` for a sparse program that has an optimum.
+
+    Parameters
+    ----------
+    order : int
+        C has about six entries a row, and each other matrix about two.
+    constraints : int
+        The first fixes the trace.
+    seed : int
+    """
+    from scipy.sparse import coo_array, eye_array
+
+    random = np.random.default_rng(seed)
+
+    def symmetric(count: int) -> Any:
+        places = tuple(random.integers(order, size=(2, count)))
+        half = coo_array((random.normal(size=count), places), shape=(order, order))
+        return (half + half.T).tocsr()
+
+    matrices = [eye_array(order, format="csr"), *(symmetric(order) for _ in range(constraints - 1))]
+    inside = random.normal(size=(order, 3)) / (3 * order) ** 0.5
+    b = np.array([(inside * (matrix @ inside)).sum() for matrix in matrices])
+    return symmetric(3 * order), matrices, b

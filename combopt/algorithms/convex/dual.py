@@ -20,6 +20,7 @@ from combopt.oracles.convex import Box
 # If the residual is worth this many gaps across the box, the best prices lie at its side.
 BINDING = 10
 GROWTH = 16  # of a box that binds
+MAX_GROWTHS = 11  # after which float64 has lost the objective beside the prices
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,10 @@ def descend(
     dual: Callable[[Floats], Tangent], box: Box, choice: EngineChoice, run: Run, standing: Standing
 ) -> Iterator[Mixture]:
     """Minimize over the box, and offer a mixture whenever one is worth its cost."""
+    if not len(box):
+        only = dual(box.lower)
+        yield Mixture([only], np.ones(1), only, box, True)
+        return
     engine, descent = choice.start(box), Descent()
     for last in Search(engine, run, standing).rounds(lambda point: descent.cut(dual(point))):
         assert descent.best is not None

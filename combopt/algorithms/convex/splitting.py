@@ -12,13 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from combopt._exact import Floats
-from combopt.algorithms.convex.dual import GROWTH, Mixture, descend
+from combopt.algorithms.convex.dual import GROWTH, MAX_GROWTHS, Mixture, descend
 from combopt.algorithms.convex.search import Standing, Tangent
 from combopt.algorithms.cutting_plane.choice import EngineChoice
 from combopt.algorithms.run import Run
 from combopt.oracles.convex import Box
-
-MAX_REACH = 1e13  # of the split, relative to c, beyond which float64 has lost c altogether
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +47,8 @@ class Splitting:
 
     def mixtures(self, choice: EngineChoice, run: Run, standing: Standing) -> Iterator[Mixture]:
         """Search boxes that grow while they bind, until float64 can do no more."""
-        reach = float(np.abs(self.c).max()) or 1.0
-        while reach < MAX_REACH * self.scale:
+        reach = float(np.abs(self.c).max(initial=0)) or 1.0
+        for _ in range(MAX_GROWTHS):
             radii = [reach] if self.strength is None else [reach, self.radius, self.radius]
             upper = np.repeat(radii, len(self.c))
             dual = self._plain if self.strength is None else self._regularized

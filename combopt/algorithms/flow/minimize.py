@@ -55,7 +55,8 @@ def submodular_flow(
     method : {"auto", "augmenting", "cutting_plane"}
         "augmenting" follows shortest paths, and needs only exchange capacities. "cutting_plane"
         is Lee, Sidford and Wong's method, and needs only greedy vertices. "auto" solves an
-        ordinary flow if `f` has a network, and otherwise takes "augmenting".
+        ordinary flow if `f` has a network. Otherwise it takes "augmenting", after trying
+        "cutting_plane" if there are 40 nodes or more.
     tol : float
         For a function computed in floats, by how much a net outflow may exceed it.
     engine, leverage, seed

@@ -21,7 +21,7 @@ from combopt.algorithms.flow.bases import Base, CutBase, FunctionBase, RoutineBa
 from combopt.algorithms.flow.finite import Finite, capped, ceiling, starting_potentials
 from combopt.algorithms.flow.job import Job, Scale
 from combopt.algorithms.flow.ordinary import solve_as_ordinary
-from combopt.algorithms.run import Run, Status, read_tolerance, refuse_unused
+from combopt.algorithms.run import Halt, Run, Status, read_tolerance, refuse_unused
 from combopt.algorithms.sfm.reduced import Metered
 from combopt.algorithms.sfm.solve import DEFAULT_TOL
 from combopt.certificates.potentials import (
@@ -36,6 +36,8 @@ from combopt.certificates.require import require
 from combopt.oracles.evaluation import Oracle
 from combopt.oracles.exchange import Routine
 from combopt.oracles.rounded import BULGE, Rounded, rounding_step
+
+CUTTING_PLANES_FROM = 40  # nodes; below this, exchange capacities are the quicker way
 
 
 @dataclass(frozen=True)
@@ -139,8 +141,14 @@ def _search(job: Job, method: Method, potentials: Array) -> str:
         solve_as_ordinary(job, network.subject_to(polyhedron.hard), polyhedron.modular)
         name = "network_simplex"
     else:
-        name = "augmenting" if name == "auto" else name
-        _search_by_values(job, polyhedron, name, method.engine, potentials)
+        automatic = ["cutting_plane"] * (job.size >= CUTTING_PLANES_FROM) + ["augmenting"]
+        for name in automatic if method.name == "auto" else [method.name]:
+            try:
+                _search_by_values(job, polyhedron, name, method.engine, potentials)
+                break
+            except Halt as halt:
+                if halt.reason != "precision" or method.name != "auto" or name == "augmenting":
+                    raise
     assert job.flow is not None
     if job.proof is None and not job.prove_feasible(polyhedron, job.boundary(job.flow)):
         raise NotSubmodularError("the function's values contradict one another")

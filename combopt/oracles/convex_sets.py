@@ -1,0 +1,160 @@
+"""Convex sets that are known by a linear optimization oracle: a direction in, a best point out.
+
+The first three also answer ``oracle(c, lam)`` with the point of greatest ``c @ x - lam * x @ x``.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from combopt._errors import InputError
+from combopt._exact import Floats
+from combopt.oracles.convex import Box, brief, read_floats, read_vector
+from combopt.oracles.ground import mask_of, ranks, read_count
+from combopt.oracles.matroids import matroid
+from combopt.oracles.set_function import SetFunction, unlabelled
+
+LinearOracle = Callable[..., Any]
+
+
+class BoxOracle:
+    """The points within `bounds`: (lower, upper) pairs, or scipy's Bounds.
+
+    Examples
+    --------
+    >>> import combopt as co
+    >>> co.BoxOracle([(0, 1), (2, 3)])([1, -1]).tolist()
+    [1.0, 2.0]
+    """
+
+    def __init__(self, bounds: Any) -> None:
+        self._box = Box.read(bounds)
+
+    def __call__(self, c: Any, lam: float = 0) -> Floats:
+        box, c = self._box, read_floats(c, "the direction", self._box.lower.shape)
+        if lam:
+            return np.asarray(np.clip(c / (2 * lam), box.lower, box.upper))
+        return np.where(c > 0, box.upper, box.lower)
+
+
+class BallOracle:
+    """The points within `radius` of `centre`.
+
+    Examples
+    --------
+    >>> import combopt as co
+    >>> co.BallOracle([1, 1], 5)([3, 4]).tolist()
+    [4.0, 5.0]
+    """
+
+    def __init__(self, centre: Any, radius: float) -> None:
+        self._centre = read_vector(centre, "the centre")
+        self._radius = _read_size(radius, "the radius")
+
+    def __call__(self, c: Any, lam: float = 0) -> Floats:
+        pull = read_floats(c, "the direction", self._centre.shape) - 2 * lam * self._centre
+        length = float(np.linalg.norm(pull))
+        if length < 2 * lam * self._radius:
+            return self._centre + pull / (2 * lam)
+        return self._centre + pull * (self._radius / length if length else 0)
+
+
+class SimplexOracle:
+    """The nonnegative points of `n` coordinates that sum to `total`.
+
+    Examples
+    --------
+    >>> import combopt as co
+    >>> co.SimplexOracle(3)([1, 5, 2]).tolist()
+    [0.0, 1.0, 0.0]
+    """
+
+    def __init__(self, n: int, total: float = 1) -> None:
+        self._size, self._total = read_count(n, "n"), _read_size(total, "the total")
+        if not n:
+            raise InputError("a simplex needs a coordinate")
+
+    def __call__(self, c: Any, lam: float = 0) -> Floats:
+        c = read_floats(c, "the direction", (self._size,))
+        if not lam:
+            return np.where(np.arange(self._size) == c.argmax(), self._total, 0.0)
+        target = np.maximum((c - c.max()) / (2 * lam), -self._total)
+        levels = (np.cumsum(np.sort(target)[::-1]) - self._total) / np.arange(1, self._size + 1)
+        return np.asarray(np.maximum(target - levels.max(), 0))
+
+
+class HullOracle:
+    """The convex hull of the rows of `points`.
+
+    Examples
+    --------
+    >>> import combopt as co
+    >>> co.HullOracle([[0, 0], [2, 1], [1, 3]])([1, 0]).tolist()
+    [2.0, 1.0]
+    """
+
+    def __init__(self, points: Any) -> None:
+        self._points = read_floats(points, "a point")
+        if self._points.ndim != 2 or not len(self._points):
+            raise InputError(f"points must be the rows of a matrix, not {self._points.shape}")
+
+    def __call__(self, c: Any) -> Floats:
+        heights = self._points @ read_floats(c, "the direction", self._points.shape[1:])
+        return np.array(self._points[heights.argmax()])
+
+
+class MatroidPolytopeOracle:
+    """The convex hull of a matroid's independent sets, with coordinates in ground order.
+
+    Examples
+    --------
+    >>> import combopt as co
+    >>> co.MatroidPolytopeOracle(co.UniformMatroid(2, 4))([1, -1, 3, 2]).tolist()
+    [0.0, 0.0, 1.0, 1.0]
+    """
+
+    def __init__(self, m: matroid.Matroid) -> None:
+        self._matroid = matroid.unlabelled(m)[1]
+
+    def __call__(self, c: Any) -> Floats:
+        size = self._matroid.size
+        best = self._matroid.heaviest(read_floats(c, "the direction", (size,)))
+        return mask_of(size, best).astype(float)
+
+
+class BasePolytopeOracle:
+    """The convex hull of a submodular function's greedy vertices, in ground order.
+
+    Examples
+    --------
+    >>> import combopt as co
+    >>> co.BasePolytopeOracle(co.SetFunction(lambda s: min(2 * len(s), 3), 3))([1, 3, 2]).tolist()
+    [0.0, 2.0, 1.0]
+    """
+
+    def __init__(self, f: SetFunction) -> None:
+        self._oracle = unlabelled(f)[1]
+        if self._oracle.hard:
+            raise InputError("the function is infinite on some set, so its polyhedron is unbounded")
+
+    def __call__(self, c: Any) -> Floats:
+        size = self._oracle.size
+        order = np.argsort(-read_floats(c, "the direction", (size,)), kind="stable")
+        return self._oracle.chain(order, np.arange(size + 1)).gains().floats()[ranks(order)]
+
+
+def best_point(oracle: LinearOracle, direction: Floats, radius: float, lam: float = 0) -> Floats:
+    """Ask an oracle, and check its answer. `lam` is given only to a second-order one."""
+    answer = oracle(direction.copy(), lam) if lam else oracle(direction.copy())
+    point = read_floats(answer, "the oracle's point", direction.shape)
+    if np.linalg.norm(point) > radius * (1 + 1e-9):
+        raise InputError(f"the oracle's point {brief(point)} lies beyond the radius {radius:g}")
+    return point
+
+
+def _read_size(value: object, name: str) -> float:
+    size = float(read_floats(value, name, ()))
+    if size < 0:
+        raise InputError(f"{name} is {size}, and must not be negative")
+    return size

@@ -1,0 +1,86 @@
+"""A semidefinite program's matrices, held on the entries that any of them uses."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from combopt._errors import InputError
+from combopt._exact import Floats, Indices
+from combopt.oracles.convex import read_floats, read_vector
+
+ASYMMETRY = 1e-10  # relative to a matrix's largest entry; less is taken for rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Maximize C.X with A[i].X = b[i], over the positive semidefinite X of some `order`.
+
+    `entries` is sparse. It has a row for each place (`rows`, `columns`), both triangles in C order,
+    and a column for C and then for each A[i].
+    """
+
+    order: int
+    rows: Indices
+    columns: Indices
+    entries: Any
+    b: Floats
+
+    @classmethod
+    def read(cls, C: Any, A: Any, b: Any) -> Self:
+        """Read dense or sparse matrices, or lists of their diagonal blocks."""
+        from scipy.sparse import coo_array
+
+        if not isinstance(A, Iterable) or hasattr(A, "tocoo"):
+            raise InputError("A must be a sequence of matrices, one for each constraint")
+        matrices = [_read_matrix(C, "C"), *(_read_matrix(m, f"A[{i}]") for i, m in enumerate(A))]
+        values, order = read_vector(b, "b"), matrices[0].shape[0]
+        if len(values) != len(matrices) - 1:
+            raise InputError(f"A has {len(matrices) - 1:,} matrices, and b {len(values):,} entries")
+        for i, matrix in enumerate(matrices[1:]):
+            if matrix.shape[0] != order:
+                raise InputError(f"A[{i}] has the order {matrix.shape[0]:,}, and C has {order:,}")
+        places = np.concatenate([m.row.astype(np.int64) * order + m.col for m in matrices])
+        used, at = np.unique(places, return_inverse=True)
+        owner = np.repeat(np.arange(len(matrices)), [m.nnz for m in matrices])
+        data = np.concatenate([m.data for m in matrices])
+        entries = coo_array((data, (at, owner)), shape=(len(used), len(matrices))).tocsr()
+        return cls(order, *np.divmod(used, order), entries, values)
+
+    @property
+    def norms(self) -> Floats:
+        """The Frobenius norms of C and of each A[i], with 1 in place of 0."""
+        norms = np.sqrt((self.entries * self.entries).sum(axis=0))
+        return np.where(norms > 0, norms, 1.0)
+
+    @property
+    def natural_trace(self) -> float:
+        """About the least that the constraints make X's trace, and a unit to measure it in."""
+        return float((np.abs(self.b) / self.norms[1:]).max(initial=0)) or 1.0
+
+
+def _read_matrix(matrix: Any, name: str) -> Any:
+    from scipy.sparse import block_diag, coo_array
+
+    if isinstance(matrix, list | tuple) and matrix and all(map(_is_block, matrix)):
+        blocks = [_read_matrix(each, f"block {k} of {name}") for k, each in enumerate(matrix)]
+        return coo_array(block_diag(blocks))
+    given = matrix if hasattr(matrix, "tocoo") else read_floats(matrix, name)
+    if given.ndim != 2 or given.shape[0] != given.shape[1] or not given.shape[0]:
+        raise InputError(f"{name} must be a square matrix, not of shape {given.shape}")
+    stored = coo_array(given)
+    whole = coo_array(
+        (read_floats(stored.data, name), (stored.row, stored.col)), given.shape
+    ).tocsr()
+    uneven = abs(whole - whole.T).tocoo()
+    if uneven.data.max(initial=0) > ASYMMETRY * np.abs(whole.data).max(initial=0):
+        at = int(uneven.row[uneven.data.argmax()]), int(uneven.col[uneven.data.argmax()])
+        raise InputError(f"{name} is not symmetric: its entries at {at} and {at[::-1]} differ")
+    return ((whole + whole.T) / 2).tocoo()
+
+
+def _is_block(part: Any) -> bool:
+    if isinstance(part, list | tuple):
+        return bool(part) and isinstance(part[0], list | tuple | np.ndarray)
+    return getattr(part, "ndim", 0) == 2
