@@ -68,6 +68,7 @@ def _row(name: str, program: tuple, accuracy: float = 10 * TOL) -> list[str]:
         shown.append(duration(seconds) + ("" if close else ", inaccurate"))
         fastest = min(fastest, seconds if close else math.inf)
     ratio = f"{fastest / ours:.2g}" if fastest < math.inf else f"over {PEER_LIMIT / ours:.0f}"
+    ratio = "no accurate peer" if all("inaccurate" in each for each in shown) else ratio
     return [name, f"{result.stats.oracle_calls:,}", duration(ours), *shown, ratio]
 
 

@@ -66,7 +66,8 @@ class DualSearch:
             self.require_no_ray(mixture, trace_binds)
             if not trace_binds and not mixture.binds:
                 break
-            self.trace *= GROWTH if trace_binds else 1
+            # A trace too small for any feasible X shows only as a box that binds.
+            self.trace *= GROWTH if trace_binds or _shares(mixture).sum() > 1 / 2 else 1
             self.reach = self.reach * (GROWTH if mixture.binds else 1)
         raise Halt("precision")
 
