@@ -1,5 +1,6 @@
 # The public names. Type checkers read this file, and so does the lazy loader in __init__.py.
 from . import datasets as datasets
+from . import explain as explain
 from ._errors import CertificateError as CertificateError
 from ._errors import ComboptError as ComboptError
 from ._errors import InfeasibleError as InfeasibleError
@@ -52,9 +53,15 @@ from .algorithms.sdp.solve import solve_sdp as solve_sdp
 from .algorithms.sfm.minimize import all_minimizers as all_minimizers
 from .algorithms.sfm.minimize import minimize_submodular as minimize_submodular
 from .algorithms.sfm.minimize import minimum_cut as minimum_cut
+from .algorithms.sfm.principal import DensestResult as DensestResult
+from .algorithms.sfm.principal import PrincipalPartition as PrincipalPartition
+from .algorithms.sfm.principal import densest_subgraph as densest_subgraph
+from .algorithms.sfm.principal import principal_partition as principal_partition
 from .algorithms.sfm.results import CutResult as CutResult
 from .algorithms.sfm.results import Lattice as Lattice
 from .algorithms.sfm.results import MinimumResult as MinimumResult
+from .algorithms.sfm.symmetric import SymmetricResult as SymmetricResult
+from .algorithms.sfm.symmetric import minimize_symmetric as minimize_symmetric
 from .oracles.convex_sets import BallOracle as BallOracle
 from .oracles.convex_sets import BasePolytopeOracle as BasePolytopeOracle
 from .oracles.convex_sets import BoxOracle as BoxOracle

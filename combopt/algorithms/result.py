@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,8 @@ class Result(ABC):
     status : Status
         ``optimal`` and ``within_tolerance`` are given only after the certificate has been checked.
     reason : str or None
-        Why the solver stopped early: "time_limit", "callback" or "precision".
+        Why the solver stopped early: "time_limit", "callback", "precision", or on the command
+        line "interrupted".
     method : str
         The method that ran.
     stats : Stats
@@ -89,6 +91,13 @@ class Result(ABC):
         rows = self._summary()
         width = max(map(len, rows))
         return "\n".join(f"{name:>{width}}: {text}" for name, text in rows.items())
+
+    def _repr_html_(self) -> str:
+        cell = '<{0} style="text-align: left">{1}</{0}>'.format
+        rows = (
+            cell("th", name) + cell("td", escape(text)) for name, text in self._summary().items()
+        )
+        return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -4,7 +4,8 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
@@ -14,6 +15,10 @@ from typing import Any, Self
 
 from combopt._errors import InputError
 from combopt._exact import Number, present, read_number, show
+from combopt.algorithms import interrupts
+from combopt.oracles.asking import Asking
+
+REFRESH = 0.1  # seconds between updates of the progress line
 
 
 class Status(StrEnum):
@@ -31,7 +36,8 @@ class Stats:
     Attributes
     ----------
     oracle_calls : int
-        Answers taken from the oracle. A greedy pass over n elements counts as n + 1 values.
+        Calls of your own functions. For a built-in oracle, the answers taken from it: a greedy
+        pass over n elements counts as n + 1 values.
     iterations : int
         Steps of the method's main loop.
     seconds : float
@@ -78,6 +84,7 @@ class Run:
         callback: Callback | None = None,
         progress: bool = False,
         trace: bool = False,
+        executor: Executor | None = None,
     ) -> None:
         if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
             raise InputError(f"time_limit must be a number of seconds, not {time_limit!r}")
@@ -91,6 +98,9 @@ class Run:
         self.steps: list[Any] | None = [] if trace else None
         self.reason: str | None = None
         self.oracle_calls = self.iterations = self.greedy_passes = 0
+        self.session = Asking(executor)
+        self.is_resumable = True
+        self._shown_at = -math.inf
 
     def __enter__(self) -> Self:
         if self._progress:
@@ -98,23 +108,47 @@ class Run:
 
             self._status = Console(stderr=True).status("starting")
             self._status.start()
+        self._outer_tick, self.session.tick = self.session.tick, self.check_clock
+        interrupts.watchers += 1
         return self
 
     def __exit__(
         self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
     ) -> bool:
+        interrupts.watchers -= 1
+        self.session.tick = self._outer_tick
         if self._status is not None:
             self._status.stop()
             self._status.console.print(self._status.status, highlight=False)
         if isinstance(error, Halt):
             self.reason = error.reason
+        if kind is RuntimeError and error and isinstance(error.__cause__, StopIteration):
+            raise error.__cause__ from None  # the user's own, which a generator has wrapped
         return isinstance(error, Halt)
+
+    def asking(self) -> AbstractContextManager[None]:
+        """Inside this, the user's set functions are cached, counted and sent to the executor."""
+        return self.session.active()
+
+    @contextmanager
+    def unhurried(self) -> Iterator[None]:
+        """Let a step that must not be left half done finish its evaluations."""
+        tick, self.session.tick = self.session.tick, None
+        try:
+            yield
+        finally:
+            self.session.tick = tick
+
+    @property
+    def calls(self) -> int:
+        """Calls of the user's set functions if there are any, and otherwise all answers taken."""
+        return self.session.calls if self.session.tables else self.oracle_calls
 
     @property
     def stats(self) -> Stats:
         """The work so far."""
         seconds = time.perf_counter() - self._start
-        return Stats(self.oracle_calls, self.iterations, seconds, self.greedy_passes)
+        return Stats(self.calls, self.iterations, seconds, self.greedy_passes)
 
     def outcome(self, solved: Status) -> dict[str, Any]:
         """The fields of a result that tell how the run went. `solved` holds unless it halted."""
@@ -137,7 +171,9 @@ class Run:
 
     def inner(self) -> "Run":
         """A run for a solver that is called on the way. It has the time that is left."""
-        return Run(max(self._deadline - time.perf_counter(), 0))
+        inner = Run(max(self._deadline - time.perf_counter(), 0))
+        inner.session, inner.is_resumable = self.session, False
+        return inner
 
     @contextmanager
     def interrupting(self) -> Iterator[None]:
@@ -145,25 +181,31 @@ class Run:
         before = sys.getprofile()
         if self._deadline < math.inf and (before is None or callable(before)):
             sys.setprofile(lambda *_: self.check_clock())
+        interrupts.at_once = self.check_clock
         try:
             yield
         finally:
+            interrupts.at_once = None
             if sys.getprofile() is not before:
                 sys.setprofile(before)
 
     def check_clock(self) -> None:
-        """Halt if the time is up."""
+        """Halt if the time is up, or if the command line has been interrupted."""
+        if interrupts.pending:
+            raise Halt("interrupted")
         if time.perf_counter() >= self._deadline:
             raise Halt("time_limit")
 
     def report(self, standing: Callable[[], tuple[Number, Number]]) -> None:
         """Give the watchers, if any, the value and the bound, and halt if it is time to."""
-        if self._callback is not None or self._status is not None:
+        is_due = self._status is not None and time.perf_counter() > self._shown_at + REFRESH
+        if self._callback is not None or is_due:
             value, bound = standing()
-            if self._status is not None:
+            if is_due:
+                self._shown_at = time.perf_counter()
                 self._status.update(
                     f"value {show(value)}, gap {show(distance(value, bound))}, "
-                    f"{self.oracle_calls:,} oracle calls"
+                    f"{self.calls:,} oracle calls"
                 )
             if self._callback is not None:
                 try:

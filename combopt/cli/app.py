@@ -172,6 +172,31 @@ def verify(result: Annotated[str, typer.Argument(metavar="RESULT.json")], file: 
         verify_saved(result, file)
 
 
+@app.command()
+def explain(
+    what: Annotated[
+        str | None, typer.Argument(metavar="NAME|FILE", help="Left out, list the names.")
+    ] = None,
+    source: Annotated[str | None, typer.Option(help="For a cut.")] = None,
+    target: Annotated[str | None, typer.Option(help="For a cut.")] = None,
+    first: Annotated[str | None, typer.Option(metavar="SPEC", help="For matroids.")] = None,
+    second: Annotated[str | None, typer.Option(metavar="SPEC", help="For matroids.")] = None,
+    method: Annotated[str | None, typer.Option(help="The algorithm.")] = None,
+    steps: Annotated[int, typer.Option(min=0, help="The most steps to print.")] = 40,
+    pictures: Annotated[str | None, typer.Option(metavar="FOLDER", help="Save them here.")] = None,
+    time_limit: TimeLimit = None,
+) -> None:
+    """Tell how a named instance or a file is solved, step by step, and draw it.
+
+    A .min file is a flow and a .dat-s file a semidefinite program. A graph is a cut, or with
+    --first and --second a matroid intersection.
+    """
+    from combopt.cli.explain import Request, explain
+
+    with exit_status():
+        explain(Request(what, source, target, first, second, method, time_limit), steps, pictures)
+
+
 def main() -> None:
     """Run the command line."""
     for stream in sys.stdout, sys.stderr:

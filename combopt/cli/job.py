@@ -8,6 +8,7 @@ import typer
 
 from combopt._errors import CertificateError
 from combopt._exact import Number
+from combopt.algorithms.interrupts import stopping_gently
 from combopt.algorithms.result import Result
 from combopt.algorithms.run import Stats, Status
 from combopt.cli.decoding import decode
@@ -39,7 +40,8 @@ class Job(ABC):
         """Solve, print and save."""
         if settings.json is not None:
             check_destination(settings.json, [file, *filter(None, settings.inputs)])
-        result, answer = self.solve(file, settings)
+        with stopping_gently():
+            result, answer = self.solve(file, settings)
         if settings.json is not None:
             save(self._document(result, answer), settings.json)
         if settings.json != "-":

@@ -22,11 +22,12 @@ class Settings:
     time_limit: float | None
     json: str | None
     inputs: tuple[str | None, ...] = ()  # further files, which the result must not overwrite
+    trace: bool = False
 
     def for_solver(self) -> dict[str, Any]:
         """The same, as a solver's options."""
-        progress = sys.stderr.isatty()
-        return {"method": self.method, "time_limit": self.time_limit, "progress": progress}
+        watching = {"progress": sys.stderr.isatty(), "trace": self.trace}
+        return {"method": self.method, "time_limit": self.time_limit, **watching}
 
 
 def complain(kind: str, message: object) -> None:

@@ -14,6 +14,14 @@ from .generators import segmentation as segmentation
 from .generators import washington as washington
 from .graph_file import GraphFile as GraphFile
 from .graph_formats import read_graph as read_graph
+from .lessons import coloured_roads as coloured_roads
+from .lessons import kinked_bowl as kinked_bowl
+from .lessons import noisy_shapes as noisy_shapes
+from .lessons import pipeline as pipeline
+from .lessons import sentences as sentences
+from .lessons import shared_river as shared_river
+from .lessons import three_friends as three_friends
+from .lessons import three_scales as three_scales
 from .matroid_instances import coloured_columns as coloured_columns
 from .matroid_instances import coloured_graph as coloured_graph
 from .sdpa import read_sdpa as read_sdpa

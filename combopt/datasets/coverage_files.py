@@ -106,16 +106,19 @@ def by_text(table: Mapping[str, Any], labels: tuple[Any, ...], what: str) -> dic
 
 
 def _read_pairs(source: Source, header: bool | None) -> Incidence:
-    table = read_table(source, lambda names: {"set", "item"} <= set(names), header, labels=2)
+    table = read_table(
+        source, lambda names: {"set", "item"} <= set(names), header, 2, ("set", "item")
+    )
     table.doubt_first_row(header)
     named = {"set", "item"} <= set(table.names)
     if not named and len(table.columns) > 2:
         raise source.error(table.columns[0].lines[0], "expected two columns: a set and an item")
     places = [table.names.index(name) for name in ("set", "item")] if named else [0, 1]
-    sets, items = table.labels(places[0], "set"), table.labels(places[1], "item")
-    grounds = [Ground(list(dict.fromkeys(labels))) for labels in (sets, items)]
-    rows, columns = grounds[0].positions(sets, "sets"), grounds[1].positions(items, "items")
-    return Incidence(grounds[0], grounds[1], rows, columns)
+    (sets, (rows,)), (items, (columns,)) = (
+        table.numbered(set=places[0]),
+        table.numbered(item=places[1]),
+    )
+    return Incidence(sets, items, rows, columns)
 
 
 def _looks_like_library(source: Source) -> bool:

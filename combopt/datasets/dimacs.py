@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from combopt._exact import sum_at
 from combopt.datasets.graph_file import GraphFile
+from combopt.datasets.scanner import Decimals, Scan, scan
 from combopt.datasets.source import Source
 from combopt.datasets.tokens import Column, excerpt, parse_count
 from combopt.oracles.graphs import Edges
@@ -72,7 +74,10 @@ def read_dimacs(source: Source, problem: str, attributes: Sequence[str]) -> Dima
         raise source.error(top, f"expected 'p {problem} NODES ARCS', not {excerpt(text)}")
     size = parse_count(fields[2], "the number of nodes", source, top)
     declared = parse_count(fields[3], "the number of arcs", source, top, high=2**63)
-    marks, ends, places, last = [], [], [], top
+    if plain := _plain_arcs(source, top, size, len(attributes)):
+        lines = ((line, text) for line, text in plain.others if text and text[0] not in "cC")
+    marks, ends, last = [], [], top
+    places: Any = []
     cells: list[str] = []
     for last, text in lines:
         fields = text.split()
@@ -85,14 +90,35 @@ def read_dimacs(source: Source, problem: str, attributes: Sequence[str]) -> Dima
         else:
             arc = " ".join(["a tail head", *attributes])
             raise source.error(last, f"expected '{arc}' or a node line, not {excerpt(text)}")
+    found: list[Any] = [
+        ends[0::2],
+        ends[1::2],
+        *(cells[k :: len(attributes)] for k in range(len(attributes))),
+    ]
+    if plain:
+        places, last = plain.lines, max(last, int(plain.lines[-1]))
+        found = [*(column.digits for column in plain.columns[:2]), *plain.columns[2:]]  # type: ignore[attr-defined]
     if len(places) < declared:
         cause = f"the file ends after {len(places):,} of its {declared:,} arcs: is it cut off?"
         raise source.error(last, cause)
     if len(places) > declared:
         source.warn(top, f"the header gives {declared:,} arcs, but all {len(places):,} are read")
-    tails, heads = (np.array(ends[k::2], dtype=np.intp) - 1 for k in (0, 1))
+    tails, heads = (np.asarray(end, dtype=np.intp) for end in found[:2])
+    tails -= 1
+    heads -= 1
     columns = {
-        name: Column(name, cells[k :: len(attributes)], places, source.origin)
-        for k, name in enumerate(attributes)
+        name: Column(name, found[2 + k], places, source.origin) for k, name in enumerate(attributes)
     }
     return Dimacs(Edges(Ground(range(1, size + 1)), tails, heads, directed=True), columns, marks)
+
+
+def _plain_arcs(source: Source, top: int, size: int, attributes: int) -> Scan | None:
+    """Every arc line at once, if the file is large and none of them needs a closer look."""
+    plain = scan(source.text, top + 1, " ", [False] * (2 + attributes), mark="a")
+    if plain is None or any(text[:1] in ("a", "A") for _, text in plain.others):
+        return None
+    for end in plain.columns[:2]:
+        assert isinstance(end, Decimals)
+        if end.places.any() or not 1 <= end.digits.min() <= end.digits.max() <= size:
+            return None
+    return plain

@@ -5,14 +5,11 @@ import re
 from dataclasses import replace
 from itertools import chain
 
-import numpy as np
-
 from combopt.datasets.graph_file import UNNAMED, GraphBuilder, GraphFile
 from combopt.datasets.source import Source
 from combopt.datasets.tables import read_table
 from combopt.datasets.tokens import excerpt
 from combopt.oracles.graphs import Edges
-from combopt.oracles.ground import Ground
 
 END_NAMES = (
     ("source", "target"),
@@ -32,19 +29,19 @@ def read_edge_list(source: Source, directed: bool, header: bool | None) -> Graph
     """Read a table of edges. A header may put the ends in any two columns."""
     if _WITH_DICT.fullmatch(next(source.lines("#%"), (0, ""))[1]):
         return _read_with_dicts(source, directed)
-    table = read_table(source, lambda names: _ends(names) is not None, header, labels=2)
+    table = read_table(
+        source, lambda names: _ends(names) is not None, header, 2, {*chain(*END_NAMES)}
+    )
     table.doubt_first_row(header)
     ends = _ends(table.names) or (0, 1)
-    tails, heads = table.labels(ends[0], "edge's tail"), table.labels(ends[1], "edge's head")
-    nodes = Ground(list(dict.fromkeys(chain.from_iterable(zip(tails, heads, strict=True)))))
-    positions = (np.array([nodes.index[x] for x in end], np.intp) for end in (tails, heads))
+    nodes, (tails, heads) = table.numbered(tail=ends[0], head=ends[1])
     rest = [k for k in range(len(table.columns)) if k not in ends]
     if table.names:
         names = {k: table.names[k] for k in rest if table.names[k]}
     else:
         names = {k: UNNAMED if len(rest) == 1 else f"column{k + 1}" for k in rest}
     return GraphFile(
-        Edges(nodes, next(positions), next(positions), directed),
+        Edges(nodes, tails, heads, directed),
         _origin=table.origin,
         _columns={name: replace(table.columns[k], name=name) for k, name in names.items()},
         _unnamed=not table.names and len(rest) == 1,

@@ -99,9 +99,7 @@ class GraphFile(Graph):
         records: list[dict[str, Any]] = [{} for _ in range(len(self.edges))]
         for name, column in self._columns.items():
             cells = column.cells
-            if isinstance(cells, np.ndarray):
-                cells = cells.tolist()
-            elif all(cell is None or is_number(cell) for cell in cells):
+            if all(cell is None or is_number(cell) for cell in cells):
                 cells = column.values()
             for record, cell in zip(records, cells, strict=True):
                 if cell is not None:

@@ -99,6 +99,7 @@ def open_source(path: FilePath, encoding: str | None = None) -> Source:
     except OSError as error:
         raise origin.error(None, error.strerror or str(error)) from None
     text = _decode(raw, encoding, origin)
+    del raw
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:

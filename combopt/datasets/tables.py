@@ -4,14 +4,23 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
+import numpy as np
+
+from combopt._errors import InputError
+from combopt._exact import Indices
+from combopt.datasets import scanner
+from combopt.datasets.scanner import Words
 from combopt.datasets.source import Origin, Source
 from combopt.datasets.tokens import Column, excerpt, is_number
+from combopt.oracles.ground import Ground, ranks
 
 LOOK_AHEAD = 50  # rows that decide the delimiter and the header
+HEAD = 1 << 15  # characters of a large table that are read with care, to learn its layout
 MISSING_VALUES = {"nan", "na", "n/a", "null", "none"}
 Row = tuple[int, list[str]]  # a line's number and its cells
 
@@ -32,26 +41,88 @@ class Table:
             raise self.origin.error(column.lines[cells.index("")], f"the {what} is empty")
         return cells
 
+    def numbered(self, **columns: int) -> tuple[Ground, list[Indices]]:
+        """The labels of some columns in the order in which they occur, and each cell's number."""
+        cells = [self.columns[index].cells for index in columns.values()]
+        scanned = [each for each in cells if isinstance(each, Words)]
+        if len(scanned) < len(cells):
+            listed = [self.labels(index, what) for what, index in columns.items()]
+            ground = Ground(list(dict.fromkeys(chain.from_iterable(zip(*listed, strict=True)))))
+            return ground, [np.array([ground.index[x] for x in own], np.intp) for own in listed]
+        vocabulary, numbers = scanned[0].vocabulary, [each.numbers for each in scanned]
+        alone = sum(isinstance(column.cells, Words) for column in self.columns) == len(cells)
+        if alone and sorted(columns.values()) == list(columns.values()):
+            return Ground(vocabulary), numbers
+        first = np.full(len(vocabulary), len(numbers) * len(numbers[0]))
+        for k, own in enumerate(numbers):
+            np.minimum.at(first, own, np.arange(k, len(numbers) * len(own), len(numbers)))
+        order = np.argsort(first)
+        used = order[: np.count_nonzero(first < len(numbers) * len(numbers[0]))].tolist()
+        return Ground([vocabulary[k] for k in used]), [ranks(order)[own] for own in numbers]
+
     def doubt_first_row(self, header: bool | None) -> None:
         """Warn if the first row, read as data, might be a header in words that we do not know."""
         if header is not None or self.names or any(c.is_numeric() for c in self.columns[2:]):
             return
         first = [str(column.cells[0]) for column in self.columns[:2]]
-        counts = Counter(chain.from_iterable(column.cells for column in self.columns[:2]))
-        if len(self.columns[0].cells) > 1 and all(counts[c] == 1 and len(c) > 2 for c in first):
+        if len(self.columns[0].cells) > 1 and all(len(c) > 2 and self._is_lone(c) for c in first):
             cause = f"{excerpt(', '.join(first))} is read as data; if it is a header, say so"
             self.origin.warn(self.columns[0].lines[0], f"{cause} with the header option")
 
+    def _is_lone(self, label: str) -> bool:
+        return sum(column.cells.count(label) for column in self.columns[:2]) == 1
+
 
 def read_table(
-    source: Source, is_header: Callable[[list[str]], bool], header: bool | None, labels: int
+    source: Source,
+    is_header: Callable[[list[str]], bool],
+    header: bool | None,
+    labels: int,
+    label_names: Collection[str] = (),
 ) -> Table:
-    """Read a table whose first `labels` columns hold labels.
+    """Read a table whose first `labels` columns hold labels, or those with `label_names`.
 
     Unless `header` says, the header is a row that `is_header` knows, or a first row that has
     words where the others have numbers. Whatever stands above it is a title.
     """
     delimiter = _find_delimiter(source)
+    if len(source.text) >= scanner.SCAN_FROM:
+        head = Source(source.name, source.text[: source.text.rfind("\n", 0, HEAD) + 1 or None])
+        with suppress(InputError):  # it may end inside a quotation; a real fault is found again
+            start = _read_carefully(head, delimiter, is_header, header, labels)
+            if table := _read_plainly(source, start, labels, label_names):
+                return table
+    return _read_carefully(source, delimiter, is_header, header, labels)
+
+
+def _read_plainly(
+    source: Source, start: Table, labels: int, names: Collection[str]
+) -> Table | None:
+    """The whole of a large table that goes on as it starts, by the scanner."""
+    first, titles = start.columns[0], start.names or [""] * len(start.columns)
+    is_word = [
+        k < labels or title in names or not all(is_number(str(cell)) for cell in column.cells)
+        for k, (title, column) in enumerate(zip(titles, start.columns, strict=True))
+    ]
+    plain = scanner.scan(source.text, int(first.lines[0]), first.delimiter, is_word)
+    if plain is None or len(first.lines) < LOOK_AHEAD:
+        return None
+    vocabulary = getattr(plain.columns[0], "vocabulary", ())
+    if start.names and all(is_word) and any(word.casefold() == titles[0] for word in vocabulary):
+        return None  # the header may be repeated
+    pairs = zip(start.columns, plain.columns, strict=True)
+    return replace(
+        start, columns=[replace(own, cells=cells, lines=plain.lines) for own, cells in pairs]
+    )
+
+
+def _read_carefully(
+    source: Source,
+    delimiter: str,
+    is_header: Callable[[list[str]], bool],
+    header: bool | None,
+    labels: int,
+) -> Table:
     rows = _rows(source, delimiter)
     top = list(islice(rows, LOOK_AHEAD))
     at = None if header is False else _find_header(top, is_header, header, labels)

@@ -11,6 +11,7 @@ import numpy as np
 
 from combopt._exact import Array, Kind, Mask, Numbers, read_numbers
 from combopt._exact.reading import MAX_DECIMAL_EXPONENT
+from combopt.datasets.scanner import Decimals, Words
 from combopt.datasets.source import Origin
 
 MAX_NUMBER_LENGTH = 10_000  # characters; converting one costs the square of its length
@@ -69,26 +70,24 @@ def parse_count(
 class Column:
     """One attribute of many records, as text, with the line of each. None marks a missing one.
 
-    A plain file's column may come as an array of the numbers themselves.
     `delimiter` is that of the table it comes from, which decides what a comma in a number means.
     """
 
     name: str
-    cells: Sequence[str | None] | Array
+    cells: Sequence[str | None]
     lines: Sequence[int] | Array
     origin: Origin
     delimiter: str = ""
 
     def is_numeric(self) -> bool:
         """Whether some cell is a number. A column of numbers with a typo is still one."""
-        if isinstance(self.cells, np.ndarray):
-            return True
+        if isinstance(self.cells, Words):
+            used = np.flatnonzero(np.bincount(self.cells.numbers)).tolist()
+            return any(is_number(self.cells.vocabulary[k]) for k in used)
         return any(cell is not None and is_number(cell) for cell in self.cells)
 
-    def values(self, default: object = None) -> Sequence[Any] | Array:
+    def values(self, default: object = None) -> Sequence[Any]:
         """The cells as numbers."""
-        if isinstance(self.cells, np.ndarray):
-            return self.cells
         what, origin = f"the {self.name}", self.origin
         return [
             default if cell is None else parse_number(cell, what, origin, line)
@@ -101,10 +100,16 @@ class Column:
         def name(i: int) -> str:
             return f"{self.origin.at(self.lines[i])}: the {self.name}"
 
+        if isinstance(self.cells, Decimals) and (
+            self.delimiter != ";" or not self.cells.places.any()
+        ):
+            plain = self.cells.numbers()
+            if not rules.get("nonnegative") or plain.numerators.min() >= 0:
+                return plain, np.zeros(len(plain), dtype=bool)
         numbers, infinite = read_numbers(self.values(default), name, **rules)
         return replace(numbers, kind=min(numbers.kind, Kind.DECIMAL)), infinite
 
-    def _with_decimal_points(self) -> Sequence[str | None] | Array:
+    def _with_decimal_points(self) -> Sequence[str | None]:
         """Turn decimal commas into points, and refuse a mark that may separate thousands."""
         if not self.delimiter:
             return self.cells

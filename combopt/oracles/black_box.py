@@ -1,14 +1,17 @@
 """Oracles whose values come from the user's code."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import accumulate
 
 import numpy as np
 
 from combopt._errors import InputError, quote
-from combopt._exact import Indices, Kind, Numbers, Rational, ratio, read_number
+from combopt._exact import Indices, Kind, Mask, Numbers, Rational, ratio, read_number
+from combopt.oracles.asking import Asking, current
 from combopt.oracles.evaluation import Chain, Oracle
 from combopt.oracles.ground import Ground, Label
+
+Marginals = Callable[[Sequence[Label]], Iterable[object]]
 
 
 class ComputedOracle(Oracle):
@@ -70,7 +73,7 @@ class CallableOracle(ComputedOracle):
         self,
         ground: Ground,
         evaluate: Callable[[frozenset[Hashable]], object],
-        marginals: Callable[[Sequence[Label]], Iterable[object]] | None,
+        marginals: Marginals | None,
         integer: bool | None,
     ) -> None:
         super().__init__(len(ground), integer)
@@ -79,25 +82,49 @@ class CallableOracle(ComputedOracle):
         self._marginals = marginals
 
     def chain(self, order: Indices, stops: Indices) -> Chain:
-        labels = self._ground.pick(order)
         if self._marginals is not None and len(stops) > 2:
-            return self._one_pass(labels, self._marginals(tuple(labels))).take(stops)
-        return self._each(labels, stops.tolist())
+            return self._one_pass(order, self._marginals).take(stops)
+        labels, ends = self._ground.pick(order), stops.tolist()
 
-    def _each(self, labels: list[Label], stops: list[int]) -> Chain:
-        answers, done = [], 0
-        subset: frozenset[Hashable] = frozenset()
-        for stop in stops:
-            subset, done = subset.union(labels[done:stop]), stop
-            answers.append(self._evaluate(subset))
-        return self.read(answers, lambda i: f"f({{{quote(labels[: stops[i]])}}})")
+        def prefixes(places: Iterable[int]) -> Iterator[frozenset[Hashable]]:
+            subset, done = frozenset[Hashable](), 0
+            for at in places:
+                subset, done = subset.union(labels[done : ends[at]]), ends[at]
+                yield subset
 
-    def _one_pass(self, labels: list[Label], marginals: Iterable[object]) -> Chain:
-        answers = list(marginals)
+        if (asking := current()) is None:
+            answers = [self._evaluate(subset) for subset in prefixes(range(len(ends)))]
+        else:
+            bits = [0, *accumulate(1 << element for element in order[: ends[-1]].tolist())]
+            answers = asking.answers(self, self._evaluate, [bits[end] for end in ends], prefixes)
+        return self.read(answers, lambda i: f"f({{{quote(labels[: ends[i]])}}})")
+
+    def value(self, mask: Mask) -> Rational:
+        return self.values(mask[None])[0]
+
+    def values(self, masks: Mask) -> list[Rational]:
+        def subsets(places: Iterable[int]) -> list[frozenset[Hashable]]:
+            return [self._ground.subset(masks[at]) for at in places]
+
+        if (asking := current()) is None:
+            answers = [self._evaluate(subset) for subset in subsets(range(len(masks)))]
+        else:
+            rows = np.packbits(masks, axis=1, bitorder="little")
+            keys = [int.from_bytes(row.tobytes(), "little") for row in rows]
+            answers = asking.answers(self, self._evaluate, keys, subsets)
+        chain = self.read(answers, lambda i: f"f({{{quote(self._ground.pick(masks[i]))}}})")
+        return chain.values.tolist()
+
+    def _one_pass(self, order: Indices, marginals: Marginals) -> Chain:
+        labels = self._ground.pick(order)
+        with Asking().active():  # what the user's code asks in its turn is not the solver's
+            answers = list(marginals(tuple(labels)))
+        if (asking := current()) is not None:
+            asking.calls += self.size
         if len(answers) != self.size:
             raise InputError(f"marginals gave {len(answers)} values for {self.size} elements")
         gains = self.read(answers, lambda i: f"the marginal value of {labels[i]!r}")
-        empty = self._each(labels, [0])
+        empty = self.chain(order, np.zeros(1, dtype=np.intp))
         steps = [empty.values[0], *(gains.values[i] for i in range(self.size))]
         values = Numbers.of(list(accumulate(steps)), self.kind)
         if self.exact:

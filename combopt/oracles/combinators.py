@@ -82,6 +82,13 @@ class Sum(Oracle):
         shares = [term.factor * term.oracle.value(mask[term.position]) for term in self.terms]
         return sum(shares, self.constant)
 
+    def values(self, masks: Mask) -> list[Rational]:
+        totals = [self.constant] * len(masks)
+        for term in self.terms:
+            shares = term.oracle.values(masks[:, term.position])
+            totals = [total + term.factor * own for total, own in zip(totals, shares, strict=True)]
+        return totals
+
     def network(self) -> Network | None:
         parts, size = [], self.size
         for term in self.terms:
@@ -151,6 +158,9 @@ class Complement(Wrapper):
     def value(self, mask: Mask) -> Rational:
         return self.inner.value(~mask)
 
+    def values(self, masks: Mask) -> list[Rational]:
+        return self.inner.values(~masks)
+
     def network(self) -> Network | None:
         network = self.inner.network()
         return None if network is None else network.complemented()
@@ -187,9 +197,12 @@ class Minor(Wrapper):
         return self.inner.chain(self._spread(order), stops + np.count_nonzero(self._inside))
 
     def value(self, mask: Mask) -> Rational:
-        whole = self._inside.copy()
-        whole[self._kept] = mask
-        return self.inner.value(whole)
+        return self.values(mask[None])[0]
+
+    def values(self, masks: Mask) -> list[Rational]:
+        whole = np.tile(self._inside, (len(masks), 1))
+        whole[:, self._kept] = masks
+        return self.inner.values(whole)
 
     def network(self) -> Network | None:
         network = self.inner.network()

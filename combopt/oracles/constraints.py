@@ -56,6 +56,10 @@ class Constraints:
     def _columns(self) -> tuple[Indices, ...]:
         return self.include, self.exclude, self.tails, self.heads
 
+    def as_lists(self) -> list[list[int]]:
+        """The four columns, in a form that can be compared."""
+        return [column.tolist() for column in self._columns()]
+
     def same_as(self, other: "Constraints") -> bool:
         """Whether both list the same constraints in the same order."""
         return all(map(np.array_equal, self._columns(), other._columns()))

@@ -79,6 +79,7 @@ class CutOracle(WeightedOracle):
         self.weights, infinite = graph.numbers(
             attribute, usual, nonnegative=True, allow_infinity=True
         )
+        self.infinite = infinite
         if infinite.any():
             tails, heads = self.edges.tails[infinite], self.edges.heads[infinite]
             if not self.edges.directed:

@@ -10,6 +10,8 @@ from combopt.oracles.constraints import Constraints
 from combopt.oracles.ground import ranks
 from combopt.oracles.network import Network
 
+BATCH = 64
+
 
 @dataclass(frozen=True, eq=False)
 class Chain:
@@ -54,6 +56,10 @@ class Oracle(ABC):
         order = np.argsort(~mask, kind="stable")
         return self.chain(order, np.array([np.count_nonzero(mask)])).values[0]
 
+    def values(self, masks: Mask) -> list[Rational]:
+        """The value of each row. A user's function is asked for them in one batch."""
+        return [self.value(mask) for mask in masks]
+
     def network(self) -> Network | None:
         """A flow network that represents the function, if it has one."""
         return None
@@ -96,3 +102,8 @@ class WeightedOracle(Oracle):
     @property
     def unit(self) -> Rational:
         return ratio(1, self.weights.denominator)
+
+
+def batches(size: int) -> list[Indices]:
+    """The elements in groups that keep workers busy, and whose masks take little memory."""
+    return np.array_split(np.arange(size), size // BATCH + 1)

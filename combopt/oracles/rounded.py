@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from combopt._exact import Indices, Kind, Numbers, Rational
+from combopt._exact import Indices, Kind, Mask, Numbers, Rational
 from combopt.oracles.combinators import Wrapper
 from combopt.oracles.evaluation import Chain, Oracle
 
@@ -22,11 +22,15 @@ class Rounded(Wrapper):
 
     def chain(self, order: Indices, stops: Indices) -> Chain:
         values = self.inner.chain(order, stops).values
-        steps = [
-            round(values[i] / self.step) + self.bulge * k * (self.size - k)
-            for i, k in enumerate(stops.tolist())
-        ]
+        steps = [self._steps(values[i], count) for i, count in enumerate(stops.tolist())]
         return Chain(Numbers.of(steps, Kind.FLOAT).scaled(self.step))
+
+    def values(self, masks: Mask) -> list[Rational]:
+        pairs = zip(self.inner.values(masks), masks.sum(axis=1).tolist(), strict=True)
+        return [self._steps(value, count) * self.step for value, count in pairs]
+
+    def _steps(self, value: Rational, count: int) -> int:
+        return round(value / self.step) + self.bulge * count * (self.size - count)
 
     @property
     def kind(self) -> Kind:

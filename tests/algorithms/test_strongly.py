@@ -75,14 +75,16 @@ class TestParts:
         reduced, members = ReducedFunction(unlabelled(f)[1], ring), as_sets(ring.members())
         for node, block in enumerate(ring.blocks(Ground(7))):
             gains = [f(s | block) - f(s) for s in members if not s & block and s | block in members]
-            assert reduced.marginal_range(node) == (min(gains), max(gains))
+            assert reduced.marginal_ranges(np.array([node]))[0] == (min(gains), max(gains))
 
     def test_the_separation_oracle_respects_arcs_and_keeps_every_minimizer(self, seed):
         (ring, arcs), f, rng = random_ring(seed), random_cut(7, seed), np.random.default_rng(seed)
         reduced = ReducedFunction(unlabelled(f)[1], ring)
         active = np.flatnonzero(rng.random(ring.size) < 0.7) if seed % 2 else np.arange(ring.size)
         idle = set(range(ring.size)) - set(active)
-        neglected = sum(max(map(abs, reduced.marginal_range(node))) for node in idle)
+        neglected = sum(
+            max(map(abs, reduced.marginal_ranges(np.array([node]))[0])) for node in idle
+        )
         oracle = SeparationOracle(reduced, active, neglected, Arithmetic())
         for _ in range(30):
             point = rng.integers(3, size=len(active)) / 2

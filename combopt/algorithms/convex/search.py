@@ -10,6 +10,7 @@ import numpy as np
 from combopt._exact import Array, Floats, Number
 from combopt.algorithms.cutting_plane.engine import Cut, Engine
 from combopt.algorithms.run import Run
+from combopt.oracles.convex import Box
 
 Standing = Callable[[], tuple[Number, Number]]
 
@@ -25,6 +26,7 @@ class CutStep:
     cut: Cut
     kept: tuple[Cut, ...]
     axes: Floats | None
+    box: Box
     value: Number
     bound: Number
     oracle_calls: int
@@ -51,7 +53,7 @@ class Search:
                 if run.steps is not None:
                     standing = self._standing()
                     run.steps.append(
-                        CutStep(point, cut, engine.cuts, axes, *standing, run.oracle_calls)
+                        CutStep(point, cut, engine.cuts, axes, engine.box, *standing, run.calls)
                     )
             since += 1
             if answer is None or since >= engine.period:

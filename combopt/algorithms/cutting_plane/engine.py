@@ -138,6 +138,11 @@ class Engine(ABC):
         """The cuts that the engine still holds."""
 
     @property
+    def box(self) -> Box:
+        """The region at the start."""
+        return self._box
+
+    @property
     def axes(self) -> Floats | None:
         """If the region is an ellipsoid, the matrix that maps the unit ball onto it."""
         return None

@@ -150,6 +150,6 @@ class _Residual:
                 present(threshold, job.problem.kind),
                 present(imbalance, job.problem.kind),
                 *job.standing(),
-                job.run.oracle_calls,
+                job.run.calls,
             )
             job.run.steps.append(step)

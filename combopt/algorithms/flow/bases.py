@@ -2,7 +2,6 @@
 
 import math
 from abc import ABC, abstractmethod
-from itertools import product
 
 import numpy as np
 
@@ -21,7 +20,6 @@ from combopt.oracles.modular import less_modular
 
 TRY_ALL_UP_TO = 6  # free elements; their subsets' values, mostly known, cost less than a solver
 SETS_PER_NODE = 6  # tight sets that are remembered
-MAX_VALUES = 1 << 18
 
 
 class Base(ABC):
@@ -116,7 +114,6 @@ class FunctionBase(Base):
     def __init__(self, oracle: Oracle, ground: Ground, x: list[Rational], run: Run) -> None:
         super().__init__(x, run)
         self._oracle, self._ground = oracle, ground
-        self._values: dict[bytes, Rational] = {}
 
     def _ask(self, u: int, v: int, levels: Array | None) -> tuple[Amount, Mask]:
         tight = self.tight
@@ -136,16 +133,10 @@ class FunctionBase(Base):
         return solution.evidence.value, solution.fields["mask"]
 
     def _try_all(self, inside: Mask, free: Indices) -> tuple[Rational, Mask]:
-        if len(self._values) > MAX_VALUES:
-            self._values.clear()
-        x, found = np.array(self.x, dtype=object), []
-        for choice in product((False, True), repeat=len(free)):
-            mask = inside.copy()
-            mask[free] = choice
-            if (key := mask.tobytes()) not in self._values:
-                self._values[key] = self._oracle.value(mask)
-                self.run.oracle_calls += 1
-            found.append((self._values[key] - x[mask].sum(), mask))
-            if found[-1][0] <= 0:
-                break
-        return min(found, key=lambda each: each[0])
+        masks = np.tile(inside, (1 << len(free), 1))
+        masks[:, free] = np.arange(len(masks))[:, None] >> np.arange(len(free)) & 1
+        x = np.array(self.x, dtype=object)
+        sums = masks[:, free] @ x[free] + x[inside].sum()
+        slacks = [value - own for value, own in zip(self._oracle.values(masks), sums, strict=True)]
+        self.run.oracle_calls += len(masks)
+        return min(slacks), masks[slacks.index(min(slacks))]

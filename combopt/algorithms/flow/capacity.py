@@ -126,7 +126,7 @@ def exchange_capacity(
     if isinstance(f, ExchangeOracle):
         return _by_routine(f._routine, x, u, v, Run(**options))
     member = base_membership(
-        f, x, **{k: options[k] for k in options.keys() & {"tol", "time_limit"}}
+        f, x, **{k: options[k] for k in options.keys() & {"tol", "time_limit", "executor"}}
     )
     if (violated := member.violated) is not None:
         nodes = quote([label for label in f.ground if label in violated])

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from combopt._exact import Array, Indices, Numbers, Rational, magnitude, pack
+from combopt._exact import Array, Indices, Mask, Numbers, Rational, magnitude, pack
 from combopt.algorithms.potentials import NegativeCycle, find_potentials
 from combopt.certificates.potentials import FlowProblem, UnboundedCycle
 from combopt.oracles.combinators import Wrapper
-from combopt.oracles.evaluation import Chain, Oracle
+from combopt.oracles.evaluation import Chain, Oracle, batches
 from combopt.oracles.exchange import Routine
 from combopt.oracles.ground import ranks
 
@@ -45,9 +45,12 @@ def ceiling(problem: FlowProblem, oracle: Oracle) -> int:
     """More than some best flow has on any arc, or out of any set."""
     everyone = np.arange(oracle.size)
     empty, whole = oracle.value(everyone < 0), oracle.value(everyone >= 0)
+    # What a node adds to any set lies between what it adds to none and to all the others.
     ends = [empty, whole]
-    for v in everyone:  # what v adds lies between these two, whatever it is added to
-        ends += [oracle.value(everyone == v) - empty, whole - oracle.value(everyone != v)]
+    for rows in batches(oracle.size):
+        alone = np.equal.outer(rows, everyone)
+        ends += [value - empty for value in oracle.values(alone)]
+        ends += [whole - value for value in oracle.values(~alone)]
     bounds = magnitude(problem.lower.numerators) + magnitude(problem.upper.numerators)
     return (
         4 * math.ceil(sum(max(end, -end) for end in ends)) + bounds // problem.upper.denominator + 2
@@ -84,6 +87,10 @@ class Finite(Wrapper):
             values += Numbers(broken).scaled(self._penalty)
         proper = (stops > 0) & (stops < self.size)
         return Chain(Numbers(pack(values.numerators * proper), values.denominator, values.kind))
+
+    def values(self, masks: Mask) -> list[Rational]:
+        plain = not self.inner.hard and (masks.any(axis=1) & ~masks.all(axis=1)).all()
+        return self.inner.values(masks) if plain else super().values(masks)
 
     def vertex(self, order: Indices) -> Numbers:
         """The greedy vertex of an order."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
@@ -36,6 +37,8 @@ def submodular_flow(
     engine: str = "barrier",
     leverage: str = "auto",
     seed: int = 0,
+    executor: Executor | None = None,
+    resume: FlowResult | None = None,
     time_limit: float | None = None,
     callback: Callback | None = None,
     progress: bool = False,
@@ -61,7 +64,9 @@ def submodular_flow(
         For a function computed in floats, by how much a net outflow may exceed it.
     engine, leverage, seed
         As for `cutting_plane`, for the method that runs an engine.
-    time_limit, callback, progress, trace
+    resume : FlowResult, optional
+        A stopped result of the same call. The values that it was told are not asked for again.
+    executor, time_limit, callback, progress, trace
         As for `minimize_submodular`.
 
     Returns
@@ -86,10 +91,10 @@ def submodular_flow(
     >>> co.submodular_flow(graph, shared).flow
     {('a', 't'): 4, ('b', 't'): 1}
     """
-    run = Run(time_limit, callback, progress, trace)
+    run = Run(time_limit, callback, progress, trace, executor)
     chosen, read = Method(method, tol, EngineChoice(engine, leverage, seed)), read_graph(graph)
     problem = read_problem(read, _on_nodes(f, read.edges.nodes), cost, capacity, lower)
-    return FlowResult(**solve(problem, chosen, run, Scale()))
+    return FlowResult(**solve(problem, chosen, run, Scale(), resume))
 
 
 def min_cost_flow(

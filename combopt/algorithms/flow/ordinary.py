@@ -10,6 +10,7 @@ import numpy as np
 
 from combopt._exact import Array, Indices, Mask, Numbers, magnitude, pack, sum_at
 from combopt.algorithms.flow.job import Job
+from combopt.algorithms.flow.steps import OrdinaryStep
 from combopt.algorithms.maxflow.scaling import MaximumFlow
 from combopt.algorithms.potentials import find_potentials
 from combopt.certificates.flow import FlowCertificate
@@ -75,6 +76,8 @@ def solve_as_ordinary(job: Job, network: Network, is_modular: bool) -> None:
     start[back] -= amounts[len(onward) :]
 
     job.flow = Numbers(pack(start[:count]), unit)
+    if job.run.steps is not None:
+        job.run.steps.append(OrdinaryStep(len(supplies), len(rows)))
     job.potentials = _potentials(len(supplies), tails, heads, costs, start < upper, start > lower)
     job.potentials = job.potentials[: job.size]
     if exact:

@@ -1,5 +1,6 @@
 """Polymatroid intersection, as a submodular flow from one copy of the ground set to another."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -51,6 +52,8 @@ def polymatroid_intersection(
     engine: str = "barrier",
     leverage: str = "auto",
     seed: int = 0,
+    executor: Executor | None = None,
+    resume: FlowResult | None = None,
     time_limit: float | None = None,
     callback: Callback | None = None,
     progress: bool = False,
@@ -66,7 +69,9 @@ def polymatroid_intersection(
         By default each element weighs 1.
     method, tol, engine, leverage, seed
         As for `submodular_flow`.
-    time_limit, callback, progress, trace
+    resume : FlowResult, optional
+        A stopped result of the same call. The values that it was told are not asked for again.
+    executor, time_limit, callback, progress, trace
         As for `minimize_submodular`.
 
     Returns
@@ -81,21 +86,23 @@ def polymatroid_intersection(
     >>> co.polymatroid_intersection(total, each, {"a": 1, "b": 2}).x
     {'a': 1, 'b': 4}
     """
-    run = Run(time_limit, callback, progress, trace)
+    run = Run(time_limit, callback, progress, trace, executor)
     chosen = Method(method, tol, EngineChoice(engine, leverage, seed))
     (ground, first), (other, second) = unlabelled(f), unlabelled(g)
     if strays := ground.missing_from(other) + other.missing_from(ground):
         raise InputError(f"only one of the two functions has {quote(strays)} in its ground set")
     size, own = len(ground), np.arange(len(ground))
-    for name, oracle in ("f", first), ("g", second):
+    with run.asking():
+        ends = [oracle.values(np.array([own < 0, own >= 0])) for oracle in (first, second)]
+    for name, oracle, (empty, _) in zip("fg", (first, second), ends, strict=True):
         if oracle.hard:
             raise InputError(f"{name} is infinite on some set")
-        if empty := oracle.value(own < 0):
+        if empty:
             raise InputError(f"{name} is {show(empty)} on the empty set, and must be 0")
     gains = read_column(np.ones(size, int) if weights is None else weights, ground, "weight")[0]
 
     # One copy sends out a base of f and the other takes in a base of g. A hub has what is left.
-    hub, wholes = np.full(size, 2 * size), (first.value(own >= 0), second.value(own >= 0))
+    hub, wholes = np.full(size, 2 * size), (ends[0][1], ends[1][1])
     balance = ModularOracle(Numbers.of([wholes[1] - wholes[0]]), Constraints())
     terms = [
         Term(first, own),
@@ -108,4 +115,4 @@ def polymatroid_intersection(
     costs = gains.with_numerators(np.append(-gains.numerators, zeros.numerators[size:]))
     edges, limits = Edges(nodes, tails, heads, True), Sum(len(nodes), terms, -wholes[1])
     problem = FlowProblem(edges, costs, zeros, zeros, ~unlimited, unlimited, limits)
-    return PolymatroidResult(**solve(problem, chosen, run, Scale(sign=-1)), _ground=ground)
+    return PolymatroidResult(**solve(problem, chosen, run, Scale(sign=-1), resume), _ground=ground)

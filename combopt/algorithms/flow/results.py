@@ -8,6 +8,7 @@ import numpy as np
 
 from combopt._errors import quote
 from combopt._exact import Number, Numbers, present, ratio, show
+from combopt.algorithms.checkpoint import Checkpoint
 from combopt.algorithms.flow.job import Scale
 from combopt.algorithms.result import Result
 from combopt.algorithms.run import Status
@@ -23,6 +24,7 @@ class FlowResult(Result):
 
     _flow: Numbers | None = field(repr=False)
     _problem: FlowProblem = field(repr=False)
+    _checkpoint: Checkpoint | None = field(default=None, repr=False)
     _scale: Scale = field(default_factory=Scale, repr=False)
 
     @cached_property

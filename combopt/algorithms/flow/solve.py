@@ -15,6 +15,7 @@ from combopt._errors import (
     require_choice,
 )
 from combopt._exact import Array, pack, show
+from combopt.algorithms.checkpoint import Checkpoint
 from combopt.algorithms.cutting_plane.choice import EngineChoice
 from combopt.algorithms.flow.augmenting import solve_by_augmenting
 from combopt.algorithms.flow.bases import Base, CutBase, FunctionBase, RoutineBase
@@ -55,11 +56,31 @@ class Method:
             refuse_unused(self.name, **self.engine.given())
 
 
-def solve(problem: FlowProblem, method: Method, run: Run, scale: Scale) -> dict[str, Any]:
-    """The fields of a `FlowResult`. A function found to be in floats is rounded first."""
+def solve(
+    problem: FlowProblem, method: Method, run: Run, scale: Scale, resume: Any = None
+) -> dict[str, Any]:
+    """The fields of a `FlowResult`."""
     oracle = problem.polyhedron
     if not isinstance(oracle, Oracle):
+        refuse_unused(
+            "augmenting on an ExchangeOracle",
+            resume=resume is not None,
+            executor=run.session.executor is not None,
+        )
         return _attempt(Job(problem, run, scale), method)
+    with run.asking():
+        if resume is not None:
+            Checkpoint.resume(resume, (problem.edges.nodes.labels,), oracle, run)
+        fields = _solve_on_values(problem, oracle, method, run, scale)
+        if run.reason:
+            fields["_checkpoint"] = Checkpoint.of((problem.edges.nodes.labels,), oracle, run)
+    return fields
+
+
+def _solve_on_values(
+    problem: FlowProblem, oracle: Oracle, method: Method, run: Run, scale: Scale
+) -> dict[str, Any]:
+    """A function that is found to be computed in floats is rounded first."""
     if oracle.exact:
         try:
             return _attempt(Job(problem, run, scale), method)

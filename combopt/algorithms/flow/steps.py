@@ -1,4 +1,4 @@
-"""The step that the augmenting method for flows records with ``trace=True``."""
+"""The steps that the methods for flows record with ``trace=True``."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -22,3 +22,11 @@ class PathStep:
     value: Number
     bound: Number
     oracle_calls: int
+
+
+@dataclass(frozen=True)
+class OrdinaryStep:
+    """The one step of the route through an ordinary flow, with that network's size."""
+
+    nodes: int
+    arcs: int

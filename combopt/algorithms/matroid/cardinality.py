@@ -63,7 +63,9 @@ def enlarge(job: Job, target: int) -> None:
             break
         missing = counts[MISSING]
         while counts[SOURCES] and counts[MISSING]:
-            with job.recording(first.member, second.member, lambda: phase.path[: counts[PATH]]):
+            with job.recording(
+                first.member, second.member, swapped, lambda: phase.path[: counts[PATH]]
+            ):
                 _augment(first, second, phase, budget)
                 job.exchange_queries, counts[QUERIES] = (
                     job.exchange_queries + int(counts[QUERIES]),

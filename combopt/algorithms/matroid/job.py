@@ -64,7 +64,9 @@ class Job:
         return self.shown(value, max(self.bound, value))  # type: ignore[arg-type]
 
     @contextmanager
-    def recording(self, first: Mask, second: Mask, path: Callable[[], Indices]) -> Iterator[None]:
+    def recording(
+        self, first: Mask, second: Mask, swapped: bool, path: Callable[[], Indices]
+    ) -> Iterator[None]:
         """Trace the augmentation that is made inside, on the two matroids' live sets."""
         if self.run.steps is None:
             yield
@@ -81,6 +83,7 @@ class Job:
                     self.ground.subset(first & second),
                     self._swaps(self.problem.first, before[0]),
                     self._swaps(self.problem.second, before[1]),
+                    not swapped,
                     *self.standing(),
                     self.run.oracle_calls,
                 )

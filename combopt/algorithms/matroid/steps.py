@@ -14,7 +14,8 @@ class AugmentationStep:
 
     With weights, one matroid holds `surplus` elements as well as the common set, and the
     path starts at one of them. A pair (y, x) in `first` or `second` says that the matroid could
-    swap y for x before the step. They are listed for small ground sets only.
+    swap y for x before the step. They are listed for small ground sets only. The search went from
+    y to x in the first matroid if `outward`, and otherwise in the second.
     """
 
     ground: tuple[Any, ...]
@@ -24,6 +25,7 @@ class AugmentationStep:
     after: frozenset[Any]
     first: Pairs
     second: Pairs
+    outward: bool
     value: Number
     bound: Number
     oracle_calls: int

@@ -90,7 +90,7 @@ def _augment_fully(job: Job, weights: Array, shift: int) -> tuple[Mask, Array]:
     sets = (second.member, first.member) if swapped else (first.member, second.member)
     while counts[SOURCE] < len(held):
         run.report(job.standing)
-        with job.recording(*sets, lambda: path[: counts[PATH]][::-1]):
+        with job.recording(*sets, swapped, lambda: path[: counts[PATH]][::-1]):
             if not _augment(first, second, search, held, job.size is not None, budget):
                 raise NotMatroidError("the oracle's answers contradict one another")
             take_stock()

@@ -15,13 +15,12 @@ from combopt.oracles.network import Network
 
 
 def minimize_by_flow(
-    oracle: Oracle, network: Network, maximal: bool, run: Run
+    oracle: Oracle, network: Network, search: MaximumFlow, maximal: bool, run: Run
 ) -> tuple[Mask, FlowCertificate]:
     """The minimal or the maximal minimizer, or the best set at hand if `run` halts first.
 
-    `network` is the oracle's, subject to every constraint.
+    `search` is on `network`, which is the oracle's, subject to every constraint.
     """
-    search = MaximumFlow(network)
 
     def bound() -> Number:
         return present(search.bound(), oracle.kind, -math.inf)

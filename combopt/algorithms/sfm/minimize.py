@@ -1,6 +1,7 @@
 """Submodular minimization: the front functions."""
 
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
@@ -33,6 +34,8 @@ def minimize_submodular(
     engine: str = "barrier",
     leverage: str = "auto",
     seed: int = 0,
+    executor: Executor | None = None,
+    resume: MinimumResult | None = None,
     time_limit: float | None = None,
     callback: Callback | None = None,
     progress: bool = False,
@@ -62,6 +65,10 @@ def minimize_submodular(
         False makes "strongly" the paper's simpler algorithm, which finds one arc a phase.
     engine, leverage, seed
         As for `cutting_plane`, for the methods that run an engine.
+    executor : concurrent.futures.Executor, optional
+        Evaluates a function of your own on several sets at once.
+    resume : MinimumResult, optional
+        A stopped result of the same call, to go on from. It may have been pickled.
     time_limit : float, optional
         Seconds after which to return the best set so far, with a true bound.
     callback : callable, optional
@@ -90,12 +97,12 @@ def minimize_submodular(
     >>> result.value, sorted(result.set), str(result.status)
     (-1, ['x', 'y'], 'optimal')
     """
-    run = Run(time_limit, callback, progress, trace)
+    run = Run(time_limit, callback, progress, trace, executor)
     chosen = Method(method, tol, EngineChoice(engine, leverage, seed), bucketing)
     require_choice("which", which, WHICH)
     ground, oracle = unlabelled(f)
     constraints = Constraints.from_labels(ground, include, exclude, implies)
-    solution = solve(Problem(ground, oracle, constraints, which), chosen, run)
+    solution = solve(Problem(ground, oracle, constraints, which), chosen, run, resume)
     return MinimumResult(**solution.fields)
 
 
@@ -110,6 +117,8 @@ def all_minimizers(
     engine: str = "barrier",
     leverage: str = "auto",
     seed: int = 0,
+    executor: Executor | None = None,
+    resume: MinimumResult | None = None,
     time_limit: float | None = None,
     callback: Callback | None = None,
     progress: bool = False,
@@ -132,11 +141,11 @@ def all_minimizers(
     >>> [sorted(each) for each in lattice]
     [[0], [0, 1], [0, 1, 2]]
     """
-    run = Run(time_limit, callback, progress, trace)
+    run = Run(time_limit, callback, progress, trace, executor)
     chosen = Method(method, DEFAULT_TOL, EngineChoice(engine, leverage, seed), bucketing)
     ground, oracle = unlabelled(f)
     constraints = Constraints.from_labels(ground, include, exclude, implies)
-    solution = solve(Problem(ground, oracle, constraints, "all"), chosen, run)
+    solution = solve(Problem(ground, oracle, constraints, "all"), chosen, run, resume)
     return Lattice(**solution.fields, _family=None if run.reason else solution.evidence.family())
 
 
@@ -155,6 +164,7 @@ def minimum_cut(
     engine: str = "barrier",
     leverage: str = "auto",
     seed: int = 0,
+    resume: MinimumResult | None = None,
     time_limit: float | None = None,
     callback: Callback | None = None,
     progress: bool = False,
@@ -171,7 +181,7 @@ def minimum_cut(
         without the attribute is uncapacitated.
     which, method, include, exclude, implies, bucketing, engine, leverage, seed
         As for `minimize_submodular`.
-    time_limit, callback, progress, trace
+    resume, time_limit, callback, progress, trace
         As for `minimize_submodular`.
 
     Returns
@@ -205,7 +215,7 @@ def minimum_cut(
     constraints = replace(
         given, include=np.append(ends[0], given.include), exclude=np.append(ends[1], given.exclude)
     )
-    solution = solve(Problem(nodes, oracle, constraints, which), chosen, run)
+    solution = solve(Problem(nodes, oracle, constraints, which), chosen, run, resume)
     return CutResult(**solution.fields)
 
 

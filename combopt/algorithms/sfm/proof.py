@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from combopt.algorithms.sfm.ring import RingFamily
 from combopt.algorithms.sfm.steps import Deduced
 from combopt.certificates.deductions import ROUNDING_UNITS, DeductionCertificate, NewArcs, Round
 from combopt.oracles.constraints import Constraints
-from combopt.oracles.evaluation import Oracle
+from combopt.oracles.evaluation import Oracle, batches
 from combopt.oracles.ground import Ground, mask_of
 from combopt.oracles.submodularity import find_violation
 
@@ -40,6 +41,7 @@ class Proof:
         self.ground, self.oracle, self.goal, self.run = ground, oracle, goal, run
         self.tol = Fraction(tol)
         self.method = ""  # the last one to work on the proof
+        self.phase: Any = None  # that method's own state on this family, from which it can go on
         self.reduced = ReducedFunction(oracle, RingFamily.of(oracle.size, rules))
         self._rounds: list[Deductions] = []
         self._flat = self._close_enough = False
@@ -221,14 +223,17 @@ class Proof:
         if self.run.steps is not None:
             self.run.steps.append(Deduced.of(self.ground, old, deductions, self.ring))
         origin = old.node_of[self.ring.names]
-        self.open(deductions.base.z.floats(deductions.base.z.largest() or 1)[origin])
+        self.phase = None
+        with self.run.unhurried():
+            self.open(deductions.base.z.floats(deductions.base.z.largest() or 1)[origin])
 
     def marginal_ranges(self) -> dict[int, tuple[Rational, Rational]]:
         """Lower and upper at each node. If all are 0, the family is that of the minimizers."""
-        ranges = {}
-        for node in range(self.ring.size):
+        ranges: dict[int, tuple[Rational, Rational]] = {}
+        for nodes in batches(self.ring.size):
             self.run.check_clock()
-            ranges[node] = lower, upper = self.reduced.marginal_range(node)
+            ranges.update(zip(nodes.tolist(), self.reduced.marginal_ranges(nodes), strict=True))
+        for node, (lower, upper) in ranges.items():
             if lower > upper and self.oracle.exact:
                 early, late = self.ring.descendants(node), ~self.ring.ancestors(node)
                 self._refute(self.ring.elements(early), self.ring.elements(late))

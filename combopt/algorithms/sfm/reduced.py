@@ -41,6 +41,10 @@ class Metered(Wrapper):
         self._run.oracle_calls += 1
         return self.inner.value(mask)
 
+    def values(self, masks: Mask) -> list[Rational]:
+        self._run.oracle_calls += len(masks)
+        return self.inner.values(masks)
+
     def network(self) -> Network | None:
         self._network = self._network or [self.inner.network()]
         return self._network[0]
@@ -100,12 +104,13 @@ class ReducedFunction:
         """The nodes of the best set."""
         return self.best_set[self.ring.names]
 
-    def marginal_range(self, node: int) -> tuple[Rational, Rational]:
-        """The paper's lower and upper: the least and the most that `node` adds to a closed set."""
-        own = np.arange(self.ring.size) == node
-        latest, earliest = ~self.ring.ancestors(node), self.ring.descendants(node) & ~own
-        lower, upper = (self._value(rest | own) - self._value(rest) for rest in (latest, earliest))
-        return lower, upper
-
-    def _value(self, nodes: Mask) -> Rational:
-        return self.oracle.value(self.ring.elements(nodes))
+    def marginal_ranges(self, nodes: Indices) -> list[tuple[Rational, Rational]]:
+        """The paper's lower and upper: the least and the most that a node adds to a closed set."""
+        ring, sets = self.ring, []
+        for node in nodes.tolist():
+            own = np.arange(ring.size) == node
+            for rest in ~ring.ancestors(node), ring.descendants(node) & ~own:
+                sets += [ring.elements(rest | own), ring.elements(rest)]
+        values = self.oracle.values(np.reshape(sets, (len(sets), self.oracle.size)).astype(bool))
+        gains = [after - before for after, before in zip(values[::2], values[1::2], strict=True)]
+        return list(zip(gains[::2], gains[1::2], strict=True))

@@ -11,6 +11,7 @@ import numpy as np
 
 from combopt._errors import quote
 from combopt._exact import Kind, Number, present, show
+from combopt.algorithms.checkpoint import Checkpoint
 from combopt.algorithms.result import SetResult
 from combopt.algorithms.run import Status
 from combopt.algorithms.sfm.ring import RingFamily
@@ -47,6 +48,7 @@ class MinimumResult(SetResult):
     _oracle: Oracle = field(repr=False)
     _constraints: Constraints = field(repr=False)
     _goal: str = field(repr=False)
+    _checkpoint: Checkpoint | None = field(default=None, repr=False)
 
     def verify(self) -> None:
         self._evidence()

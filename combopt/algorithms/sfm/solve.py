@@ -7,8 +7,10 @@ import numpy as np
 
 from combopt._errors import CertificateError, InfeasibleError, InputError, quote, require_choice
 from combopt._exact import Mask
+from combopt.algorithms.checkpoint import Checkpoint
 from combopt.algorithms.cutting_plane.choice import EngineChoice
 from combopt.algorithms.digraphs import search_tree
+from combopt.algorithms.maxflow.scaling import MaximumFlow
 from combopt.algorithms.run import Halt, Run, Status, read_tolerance, refuse_unused
 from combopt.algorithms.sfm.flow import minimize_by_flow
 from combopt.algorithms.sfm.proof import Proof
@@ -68,23 +70,45 @@ class Solution:
     fields: dict[str, Any]
 
 
-def solve(problem: Problem, method: Method, run: Run) -> Solution:
-    """Run the method, and then the checker."""
+def solve(problem: Problem, method: Method, run: Run, resume: Any = None) -> Solution:
+    """Run the method, or go on from the stopped result `resume`, and then run the checker."""
     rules = Constraints.union([problem.constraints, problem.oracle.hard])
     _require_feasible(problem.ground, rules)
     oracle = Metered(problem.oracle, run)
+    with run.asking():
+        state = None
+        if resume is not None:
+            state = Checkpoint.resume(resume, _identity(problem, method), oracle, run)
+        solution, state = _run_method(problem, method, oracle, rules, state, run)
+        if run.reason and run.is_resumable:
+            checkpoint = Checkpoint.of(_identity(problem, method), oracle, run, state)
+            solution.fields.update(_checkpoint=checkpoint, stats=run.stats)
+    return solution
+
+
+def _identity(problem: Problem, method: Method) -> tuple[Any, ...]:
+    return problem.ground.labels, problem.constraints.as_lists(), problem.goal, method
+
+
+def _run_method(
+    problem: Problem, method: Method, oracle: Oracle, rules: Constraints, state: Any, run: Run
+) -> tuple[Solution, MaximumFlow | Proof]:
     network = oracle.network() if method.name in ("auto", "flow") else None
     if network is not None:
-        found = minimize_by_flow(oracle, network.subject_to(rules), problem.goal == "maximal", run)
-        return _checked(problem, oracle, *found, "flow", run)
+        network = network.subject_to(rules)
+        search = state if isinstance(state, MaximumFlow) else MaximumFlow(network)
+        found = minimize_by_flow(oracle, network, search, problem.goal == "maximal", run)
+        return _checked(problem, oracle, *found, "flow", run), search
     if method.name == "flow":
         raise InputError(
             "method 'flow' needs a function made of cuts, hypergraph cuts, coverage, facility "
             "location, flow and modular terms, and this one has another part"
         )
-    proof = Proof(problem.ground, oracle, rules, problem.goal, method.tol, run)
+    proof = state
+    if not isinstance(proof, Proof):
+        proof = Proof(problem.ground, oracle, rules, problem.goal, method.tol, run)
     try:
-        return _checked(problem, oracle, *_search(proof, method), proof.method, run)
+        return _checked(problem, oracle, *_search(proof, method), proof.method, run), proof
     except CertificateError:
         proof.audit_rounds()
         raise
@@ -117,13 +141,15 @@ def _search(proof: Proof, method: Method) -> tuple[Mask, MinimumCertificate]:
     # "auto" goes down the list. Each method starts from what those before it have deduced.
     names = list(routes) if method.name == "auto" else [method.name]
     with proof.run:
-        for proof.method in names:
+        remaining = names[names.index(proof.method or names[0]) :]
+        for proof.method in remaining:
             try:
                 routes[proof.method]()
                 break
             except Halt as halt:
                 if halt.reason != "precision" or proof.method == names[-1]:
                     raise
+                proof.phase = None
     return proof.answer(), proof.certificate()
 
 

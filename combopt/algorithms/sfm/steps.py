@@ -26,12 +26,14 @@ class FlowSlice:
 class WolfeStep:
     """A major cycle: the `point` nearest the origin so far, and the greedy `vertex` found there.
 
-    Both have a coordinate for each of `blocks`. `corral` counts the vertices that span the point.
+    The cycle ends at the point `reached`, which `corral` vertices span. All three have a
+    coordinate for each of `blocks`.
     """
 
     blocks: tuple[Block, ...]
     point: tuple[float, ...]
     vertex: tuple[float, ...]
+    reached: tuple[float, ...]
     corral: int
     value: Number
     bound: Number
@@ -89,7 +91,31 @@ class Deduced:
             frozenset().union(*(blocks[node] for node in found.inside)),
             frozenset().union(*(blocks[node] for node in found.outside)),
             tuple((blocks[i], blocks[j]) for i, j in found.together),
-            tuple((blocks[i], blocks[j]) for i, j in found.new_arcs()),
+            tuple((blocks[i], blocks[j]) for i, j in dict.fromkeys(found.new_arcs())),
             tuple((blocks[i], blocks[j]) for i, j in outward),
             after.to_networkx(ground),
         )
+
+
+@dataclass(frozen=True)
+class PendantStep:
+    """A round of Queyranne's algorithm, which joins `last` to `partner`.
+
+    No set that parts the two is better than `last` itself, whose value is `cut`.
+    """
+
+    partner: Block
+    last: Block
+    cut: Number
+    value: Number
+    bound: Number
+    oracle_calls: int
+
+
+@dataclass(frozen=True)
+class SplitStep:
+    """A `block` of a principal partition, tried at its own `slope`. `lower` is what fell below."""
+
+    block: Block
+    slope: Number
+    lower: Block

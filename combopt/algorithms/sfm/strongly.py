@@ -61,7 +61,7 @@ class _Phase:
         proof, active = self.proof, self.buckets.active
         self.record(arithmetic.bits)
         oracle = SeparationOracle(proof.reduced, active, self.neglected, arithmetic)
-        engine, base = _start(choice, len(active), arithmetic), None
+        engine, base = self.engine(choice, arithmetic), None
         engine.period = max(engine.period, len(active) // 2)
         for last in Search(engine, proof.run, proof.standing).rounds(oracle):
             base = oracle.lift(engine.multipliers()) or base
@@ -77,6 +77,17 @@ class _Phase:
             return False
         proof.audit_prefixes(base.vertices)
         return len(active) == proof.ring.size and proof.settle_for(base)
+
+    def engine(self, choice: EngineChoice, arithmetic: Arithmetic) -> Engine:
+        """A new one, or that of this very phase in a run that was stopped."""
+        active = self.buckets.active.tolist()
+        cube = Box.cube(len(active), 0, 1)
+        if isinstance(arithmetic, Multiprecision):
+            return BarrierEngine(cube, "exact", 0, np.random.default_rng(choice.seed), arithmetic)
+        kept = self.proof.phase = self.proof.phase or {}
+        if tuple(active) not in kept:
+            kept[tuple(active)] = choice.start(cube)
+        return kept[tuple(active)]  # type: ignore[no-any-return]
 
     def deduce(self, base: Base, last: bool) -> Deductions | None:
         """What the base proves, once that is a good haul or the gap can fall no further."""
@@ -123,12 +134,5 @@ class _Phase:
             proof.ring.to_networkx(proof.ground),
             present(buckets.largest, proof.oracle.kind),
         )
-        step = PhaseStep(dag, largest, tuple(rest), large, active, bits, proof.run.oracle_calls)
+        step = PhaseStep(dag, largest, tuple(rest), large, active, bits, proof.run.calls)
         proof.run.steps.append(step)
-
-
-def _start(choice: EngineChoice, size: int, arithmetic: Arithmetic) -> Engine:
-    cube = Box.cube(size, 0, 1)
-    if isinstance(arithmetic, Multiprecision):
-        return BarrierEngine(cube, "exact", 0, np.random.default_rng(choice.seed), arithmetic)
-    return choice.start(cube)

@@ -91,7 +91,7 @@ class _Sieve:
         proof, origin, span = self.proof, self.candidates[0], self.span()
         if proof.run.steps is not None:
             sets = (proof.ground.subset(proof.ring.elements(row == 1)) for row in self.candidates)
-            proof.run.steps.append(VolumeStep(tuple(sets), len(span), proof.run.oracle_calls))
+            proof.run.steps.append(VolumeStep(tuple(sets), len(span), proof.run.calls))
         if not len(span):
             self.sift(proof.reduced.vertex(proof.ring.sort(-1.0 * origin)))
             return

@@ -29,7 +29,7 @@ def _run_phase(proof: Proof, choice: EngineChoice) -> None:
     """Cut until the proof is finished or the family has shrunk."""
     size = proof.ring.size
     oracle = SeparationOracle(proof.reduced, np.arange(size), 0, Arithmetic())
-    engine = choice.start(Box.cube(size, 0, 1))
+    engine = proof.phase = proof.phase or choice.start(Box.cube(size, 0, 1))
     tried_at: Rational | float = math.inf
     for last in Search(engine, proof.run, proof.standing).rounds(oracle):
         base = oracle.lift(engine.multipliers()) or combine([proof.first], [1])

@@ -34,7 +34,7 @@ PATIENCE = 0.75  # greedy passes for each node in which the gap must halve
 def minimize_by_wolfe(proof: Proof, *, patient: bool = True) -> None:
     """Work on `proof` until it is finished. Unless `patient`, a gap that stalls halts the run."""
     while not proof.finished:
-        phase = _Phase(proof)
+        phase = proof.phase = proof.phase or _Phase(proof)
         try:
             phase.run(patient)
         except Halt:
@@ -166,8 +166,9 @@ class _Phase:
                 tuple(self.ring.blocks(self.proof.ground)),
                 tuple(to_float(Fraction(x) * self.scale) for x in point),
                 tuple(to_float(vertex.gains[i]) for i in range(self.ring.size)),
+                tuple(to_float(Fraction(x) * self.scale) for x in self.corral.point),
                 len(self.corral.tags),
                 *self.proof.standing(self.base()),
-                run.oracle_calls,
+                run.calls,
             )
             run.steps.append(step)

@@ -1,0 +1,12 @@
+"""``python -m benchmarks [NAME ...]`` prints the tables of docs/benchmarks.md."""
+
+import subprocess
+import sys
+
+NAMES = ["maxflow", "submodular", "convex", "matroids", "flows", "sdp", "growth"]
+
+if __name__ == "__main__":
+    for name in (
+        sys.argv[1:] or NAMES
+    ):  # each in a process of its own, so that no peer slows another
+        subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

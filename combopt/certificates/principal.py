@@ -1,0 +1,56 @@
+"""Proofs for the principal partition and for the densest subgraph, made of proofs of minima."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from combopt._exact import Indices, Mask, Numbers, Rational
+from combopt.certificates.minimum import MinimumCertificate, check_minimum
+from combopt.certificates.require import as_positions, require
+from combopt.oracles.constraints import Constraints
+from combopt.oracles.evaluation import Oracle
+from combopt.oracles.modular import less_modular
+
+
+def at_price(oracle: Oracle, price: Rational) -> Oracle:
+    """S -> f(S) - price |S|."""
+    return less_modular(oracle, Numbers(np.ones(oracle.size, dtype=np.int64)).scaled(price))
+
+
+def between(low: Mask, high: Mask) -> Constraints:
+    """The sets that hold `low` and lie in `high`."""
+    return Constraints(np.flatnonzero(low), np.flatnonzero(~high))
+
+
+def slope(oracle: Oracle, low: Mask, high: Mask) -> Fraction:
+    """What each element adds on average, from one set to a larger one."""
+    return Fraction(oracle.value(high) - oracle.value(low)) / int(np.count_nonzero(high & ~low))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PrincipalCertificate:
+    """For each block, a proof that no part of it has a lower slope than the whole.
+
+    The vector of slopes is then a base. If they rise from block to block, it is the shortest one.
+    """
+
+    minima: Sequence[MinimumCertificate]
+
+    def __repr__(self) -> str:
+        return f"<PrincipalCertificate: {len(self.minima):,} proofs of minima>"
+
+    def slopes(self, oracle: Oracle, block_of: Indices) -> list[Fraction]:
+        """Check the blocks, and give the slope of each."""
+        block_of = as_positions(block_of, len(self.minima), "the blocks")
+        whole = len(block_of) == oracle.size and len(set(block_of.tolist())) == len(self.minima)
+        require(whole, "the blocks do not partition the ground set")
+        slopes = []
+        for block, proof in enumerate(self.minima):
+            low, high = block_of < block, block_of <= block
+            slopes.append(slope(oracle, low, high))
+            check_minimum(at_price(oracle, slopes[-1]), between(low, high), high, proof, "any")
+        require(all(a < b for a, b in pairwise(slopes)), "the slopes do not rise")
+        return slopes

@@ -1,0 +1,126 @@
+"""`combopt explain`: solve a named instance or a file, and tell and draw each step."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import combopt as co
+from combopt._errors import InputError
+from combopt.cli.flow import Flow
+from combopt.cli.intersect import Intersect
+from combopt.cli.job import Job
+from combopt.cli.sdp import Semidefinite
+from combopt.cli.session import Settings
+from combopt.cli.submodular import Cut
+
+WIDTH = 100  # of a printed line
+
+
+def _bowl(method: str, **options: Any) -> co.Result:
+    square = [(-1, 1)] * 2
+    return co.minimize_convex(co.datasets.kinked_bowl(), square, tol=1e-3, engine=method, **options)
+
+
+# What each name shows, its method unless another is asked for, and how to solve it.
+NAMED: dict[str, tuple[str, str, Callable[..., co.Result]]] = {
+    "pipeline": (
+        "a minimum cut",
+        "flow",
+        lambda **o: co.minimum_cut(co.datasets.pipeline(), "well", "town", **o),
+    ),
+    "three-friends": (
+        "Wolfe's algorithm in a base polytope",
+        "wolfe",
+        lambda **o: co.minimize_submodular(co.datasets.three_friends(), **o),
+    ),
+    "kinked-bowl": ("cutting planes in two variables", "barrier", _bowl),
+    "three-scales": (
+        "the strongly polynomial algorithm, and every minimizer",
+        "strongly",
+        lambda **o: co.all_minimizers(co.datasets.three_scales(), **o),
+    ),
+    "coloured-roads": (
+        "a rainbow forest, by matroid intersection",
+        "augmenting",
+        lambda **o: co.rainbow_forest(co.datasets.coloured_roads(), **o),
+    ),
+    "shared-river": (
+        "a submodular flow",
+        "augmenting",
+        lambda **o: co.submodular_flow(*co.datasets.shared_river(), **o),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """The problem to explain, as the flags give it."""
+
+    what: str | None
+    source: str | None
+    target: str | None
+    first: str | None
+    second: str | None
+    method: str | None
+    time_limit: float | None
+
+    def solve(self, what: str) -> co.Result:
+        """The traced result."""
+        if what in NAMED and not Path(what).exists():
+            self._refuse("a named instance", "source", "target", "first", "second")
+            _, method, solve = NAMED[what]
+            return solve(method=self.method or method, time_limit=self.time_limit, trace=True)
+        if what != "-" and not Path(what).exists():
+            raise InputError(f"{what}: there is no such file, and the names are {', '.join(NAMED)}")
+        settings = Settings(self.method or "auto", self.time_limit, None, trace=True)
+        return self._job(what).solve(what, settings)[0]
+
+    def _job(self, file: str) -> Job:
+        suffix = Path(file.lower().removesuffix(".gz")).suffix
+        if suffix in (".min", ".dat-s"):
+            self._refuse(f"a {suffix} file", "source", "target", "first", "second")
+            return Flow(None, None) if suffix == ".min" else Semidefinite(1e-6, None, None)
+        if self.first is None and self.second is None:
+            return Cut(self.source, self.target, None, "minimal", None, None, None, None)
+        if self.first is None or self.second is None:
+            raise InputError("give both --first and --second")
+        self._refuse("a matroid intersection", "source", "target")
+        return Intersect(self.first, self.second, None, False, None, False, None, None, None, None)
+
+    def _refuse(self, problem: str, *flags: str) -> None:
+        for flag in flags:
+            if getattr(self, flag) is not None:
+                raise InputError(f"{problem} takes no --{flag}")
+
+
+def explain(request: Request, most: int, folder: str | None) -> None:
+    """Print the steps and the summary, and save the pictures if a folder is named."""
+    if request.what is None:
+        for name, (topic, _, _) in NAMED.items():
+            print(f"{name:16}{topic}")
+        return
+    result = request.solve(request.what)
+    lines = list(enumerate(co.explain.narrate(result), 1))
+    hidden = len(lines) - most
+    for at, line in lines:
+        if at <= most // 2 or at > most // 2 + hidden:
+            print(fill(line, WIDTH, initial_indent=f"{at:4}. ", subsequent_indent=" " * 6))
+        elif at == most // 2 + 1:
+            print(f"      ... {hidden:,} more, which --steps shows")
+    print(f"\n{fill(co.explain.describe(result), WIDTH)}")
+    if folder is not None:
+        _save_pictures(result, Path(folder))
+
+
+def _save_pictures(result: co.Result, folder: Path) -> None:
+    count, figures = 0, co.explain.pictures(result)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, figure in figures:
+            figure.savefig(folder / f"{name}.png", dpi=130)
+            count += 1
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}") from None
+    print(f"\nPictures saved in {folder}: {count}." if count else "\nNo picture suits this run.")

@@ -1,0 +1,111 @@
+"""Small made-up instances, each of a size to follow by hand."""
+
+from typing import Any
+
+import numpy as np
+
+from combopt._exact import Floats
+from combopt.oracles.convex import SubgradientOracle
+from combopt.oracles.cut import CutFunction
+from combopt.oracles.modular import ModularFunction
+from combopt.oracles.set_function import SetFunction
+
+
+def pipeline() -> Any:
+    """A networkx digraph from "well" to "town", whose `capacity` leaves several minimum cuts."""
+    import networkx as nx
+
+    graph = nx.DiGraph()
+    arcs = [("well", "pump", 9), ("well", "east", 7), ("pump", "tank", 4), ("pump", "east", 3)]
+    arcs += [("east", "mill", 5), ("tank", "town", 4), ("mill", "town", 5), ("mill", "tank", 2)]
+    graph.add_weighted_edges_from(arcs, "capacity")
+    return graph
+
+
+def three_friends() -> SetFunction:
+    """A function on "a", "b" and "c" with a hexagon for its base polytope: a fare, less gains."""
+    return SetFunction(_fare, "abc") - ModularFunction({"a": 18, "b": 10, "c": 28})
+
+
+def _fare(riders: frozenset[str]) -> int:
+    return [0, 30, 48, 54][len(riders)]
+
+
+def three_scales() -> SetFunction:
+    """A cut function plus a modular one on eight letters, with arcs near 10^12, 10^6 and 1."""
+    import networkx as nx
+
+    graph = nx.DiGraph()
+    graph.add_weighted_edges_from([(*arc, 10**12) for arc in ("ab", "ac")])
+    graph.add_weighted_edges_from([(*arc, 10**6) for arc in ("cd", "de", "ed")])
+    graph.add_weighted_edges_from([(*arc, 2) for arc in ("bf", "fg", "hg", "ha")])
+    terms = dict(zip("abcdefgh", [0, -3, 0, -3, 3, 2, -2, 3], strict=True))
+    return CutFunction(graph) + ModularFunction(terms)
+
+
+def kinked_bowl() -> SubgradientOracle:
+    """A convex function of two variables, least at (0.35, -0.25), where it is not smooth."""
+    return _kinked_bowl
+
+
+def _kinked_bowl(x: Floats) -> tuple[float, Floats]:
+    step, ridge = x - [0.35, -0.25], np.array([1.0, 0.6])
+    return float(step @ step + abs(ridge @ step) / 3), 2 * step + np.sign(ridge @ step) * ridge / 3
+
+
+def noisy_shapes(size: int = 96, *, noise: float = 45, seed: int = 0) -> Floats:
+    """An image of grey levels 0..255: a dark disc and a dark bar on a light ground, in noise.
+
+    Parameters
+    ----------
+    size : int
+        Of each side, in pixels.
+    noise : float
+        The standard deviation.
+    seed : int
+    """
+    y, x = np.mgrid[:size, :size] / size
+    dark = (np.hypot(x - 0.36, y - 0.38) < 0.23) | ((abs(x - 0.62) < 0.27) & (abs(y - 0.78) < 0.08))
+    grain = np.random.default_rng(seed).normal(0, noise, dark.shape)
+    return np.asarray(np.clip(np.where(dark, 85, 170) + grain, 0, 255))
+
+
+def sentences() -> dict[str, list[str]]:
+    """Ten short sentences, each with its words."""
+    texts = [
+        "the cat sat", "the dog sat", "the cat ran", "the dog ran", "the dog saw the cat",
+        "a cat saw a dog", "a bird sang", "the bird sat", "quiet owls hunt voles",
+        "rain fell all night",
+    ]  # fmt: skip
+    return {text: text.split() for text in texts}
+
+
+def coloured_roads() -> Any:
+    """A networkx graph on five towns, whose edges have a `colour` and a `weight`."""
+    import networkx as nx
+
+    graph = nx.Graph()
+    roads = {
+        "ab": ("red", 9), "ac": ("blue", 8), "bc": ("green", 7), "bd": ("blue", 6),
+        "cd": ("red", 8), "ce": ("gold", 4), "de": ("red", 7), "ae": ("green", 2),
+    }  # fmt: skip
+    graph.add_edges_from((*ends, {"colour": c, "weight": w}) for ends, (c, w) in roads.items())
+    return graph
+
+
+def shared_river() -> tuple[Any, SetFunction]:
+    """A digraph from two wells to two farms, and a function that limits what the wells can give.
+
+    Each well gives up to 5 and both together 7. Negative weights are takings at the market.
+    """
+    import networkx as nx
+
+    graph = nx.DiGraph()
+    canals = [("north", "maize", 1, 4), ("north", "rice", 4, 3), ("south", "rice", 1, 3)]
+    canals += [("south", "maize", 3, 4), ("maize", "market", -6, 5), ("rice", "market", -5, 4)]
+    graph.add_edges_from((u, v, {"weight": w, "capacity": c}) for u, v, w, c in canals)
+    return graph, SetFunction(_river, list(graph))
+
+
+def _river(nodes: frozenset[str]) -> int:
+    return [0, 5, 7][len(nodes & {"north", "south"})]

@@ -1,0 +1,8 @@
+"""Telling and drawing how a solver got its answer. Steps need a run with ``trace=True``.
+
+The pictures need matplotlib, which the ``plot`` extra installs.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

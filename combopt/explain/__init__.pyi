@@ -1,0 +1,14 @@
+from .animation import animate as animate
+from .animation import pictures as pictures
+from .bounds import plot_bounds as plot_bounds
+from .geometry import plot_cutting_planes as plot_cutting_planes
+from .geometry import plot_wolfe as plot_wolfe
+from .narration import narrate as narrate
+from .networks import plot_cut as plot_cut
+from .networks import plot_exchange_graph as plot_exchange_graph
+from .networks import plot_flow as plot_flow
+from .networks import plot_segmentation as plot_segmentation
+from .orders import plot_buckets as plot_buckets
+from .orders import plot_dag as plot_dag
+from .orders import plot_lattice as plot_lattice
+from .summary import describe as describe

@@ -1,0 +1,66 @@
+"""The gap closing, against the oracle calls spent."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+from combopt._exact import Number, to_float
+from combopt.algorithms.result import Result
+from combopt.algorithms.run import distance
+from combopt.explain.canvas import BLUE, GREEN, ORANGE, PINK, RED, Axes, axes, finish
+from combopt.explain.words import steps_of
+
+STYLES = (
+    (BLUE, "-", "o"),
+    (ORANGE, "--", "s"),
+    (GREEN, "-.", "^"),
+    (RED, ":", "D"),
+    (PINK, "-", "v"),
+)
+
+
+def plot_bounds(
+    results: Result | Sequence[Result] | Mapping[str, Result],
+    *,
+    gap: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the best value and the bound of traced runs, against their oracle calls.
+
+    Parameters
+    ----------
+    results : Result, sequence or mapping
+        A mapping gives their names. Otherwise they go by their methods.
+    gap : bool
+        Draw only the distance between the two, on a logarithmic scale.
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    runs = [results] if isinstance(results, Result) else results
+    named = runs.items() if isinstance(runs, Mapping) else [(run.method, run) for run in runs]
+    ax = axes(ax)
+    for (label, result), (colour, dashes, marker) in zip(named, cycle(STYLES)):
+        steps = [step for step in steps_of(result, object, "") if hasattr(step, "value")]
+        points = [(s.oracle_calls, s.value, s.bound) for s in steps]  # type: ignore[attr-defined]
+        calls, *sides = zip(
+            *points, (result.stats.oracle_calls, result.value, result.bound), strict=True
+        )
+        for side in [list(map(distance, *sides))] if gap else sides:
+            heights = [_height(each, gap) for each in side]
+            style: Any = {"color": colour, "ls": dashes, "marker": marker, "markevery": [-1]}
+            ax.step(calls, heights, where="post", label=label, **style)
+            label = ""
+    ax.set(xlabel="oracle calls", ylabel="gap" if gap else "best value and bound")
+    ax.set_yscale("log" if gap else "linear")
+    ax.grid(alpha=0.25)
+    return finish(ax, "Closing the gap")
+
+
+def _height(number: Number, positive: bool) -> float:
+    if number in (math.inf, -math.inf) or (positive and not number):
+        return math.nan
+    return to_float(number)  # type: ignore[arg-type]

@@ -1,0 +1,239 @@
+"""A result and its proof, in a few sentences."""
+
+from functools import singledispatch
+
+import numpy as np
+
+from combopt._errors import InputError
+from combopt.algorithms.convex.feasibility import FeasibilityResult
+from combopt.algorithms.convex.intersection import ConvexIntersectionResult
+from combopt.algorithms.convex.minimize import ConvexResult
+from combopt.algorithms.convex.slices import SliceResult
+from combopt.algorithms.flow.capacity import RoutineResult
+from combopt.algorithms.flow.connectivity import Dijoin, Orientation
+from combopt.algorithms.flow.polymatroids import PolymatroidResult
+from combopt.algorithms.flow.results import FlowResult
+from combopt.algorithms.matroid.forests import ForestCover
+from combopt.algorithms.matroid.intersection import IntersectionResult
+from combopt.algorithms.result import Result
+from combopt.algorithms.run import Status
+from combopt.algorithms.sdp.solve import SDPResult
+from combopt.algorithms.sfm.principal import DensestResult, PrincipalPartition
+from combopt.algorithms.sfm.results import CutResult, Lattice, MinimumResult
+from combopt.algorithms.sfm.symmetric import SymmetricResult
+from combopt.certificates.deductions import DeductionCertificate
+from combopt.certificates.flow import FlowCertificate
+from combopt.certificates.matroid import RankPartition
+from combopt.certificates.potentials import RoutineProof
+from combopt.explain.words import braces, counted, listing, number
+from combopt.oracles.convex import brief
+
+REASONS = {
+    "time_limit": "its time was up",
+    "callback": "the callback asked it to",
+    "precision": "float64 could go no further",
+    "interrupted": "it was interrupted",
+}
+
+
+def describe(result: Result) -> str:
+    """Tell what was found, how, and why it is right, in the user's labels.
+
+    Parameters
+    ----------
+    result : Result
+        Of any solver. It needs no trace.
+
+    Examples
+    --------
+    >>> import combopt as co
+    >>> print(co.explain.describe(co.minimum_cut(co.datasets.pipeline(), "well", "town")))
+    The cheapest cut has the capacity 9, and keeps {east, pump, well} with the source. It cuts ...
+    """
+    answer, proof = _tell(result)
+    stats = result.stats
+    run = f"The method {result.method!r} took {counted(stats.iterations, 'step')}"
+    if stats.oracle_calls > 1:
+        run += f" and {counted(stats.oracle_calls, 'oracle call')}"
+    if result.status == Status.STOPPED:
+        verdict = (
+            f"It stopped because {REASONS[str(result.reason)]}, so the answer is only the best so "
+            f"far, and the bound proved is {number(result.bound)}."
+        )
+        return f"{answer} {run}. {verdict}"
+    exactly = "exactly" if result.status == Status.OPTIMAL else "to within the tolerance"
+    return f"{answer} {run}. {proof} A separate checker has confirmed this {exactly}."
+
+
+@singledispatch
+def _tell(result: object) -> tuple[str, str]:
+    """The answer, and the argument for it."""
+    raise InputError(f"expected a solver's result, not {type(result).__name__}")
+
+
+@_tell.register
+def _(result: MinimumResult) -> tuple[str, str]:
+    answer = f"The least value found is {number(result.value)}, at {braces(result.set)}."
+    if isinstance(result, CutResult):
+        answer = (
+            f"The cheapest cut has the capacity {number(result.value)}, and keeps "
+            f"{braces(result.set)} with the source. "
+            f"It cuts {listing(result.cut_edges) or 'no edge'}."
+        )
+    elif isinstance(result, Lattice) and not result.reason:
+        answer = (
+            f"The least value is {number(result.value)}. The minimizers run from "
+            f"{braces(result.minimal)} to {braces(result.maximal)}, by "
+            f"{counted(len(result.dag), 'block')} that may join."
+        )
+        if not len(result.dag):
+            answer = f"The least value is {number(result.value)}, only at {braces(result.set)}."
+    proof, bound = result.certificate, number(result.bound)
+    if isinstance(proof, FlowCertificate):
+        return answer, f"A flow within the capacities shows that no set costs less than {bound}."
+    if not isinstance(proof, DeductionCertificate):
+        return (
+            answer,
+            f"If the function is submodular, greedy vertices rule out every set below {bound}.",
+        )
+    rounds = proof.rounds
+    facts = sum(len(r.inside) + len(r.outside) + len(r.together) + len(r.arcs) for r in rounds)
+    vertices = counted(sum(len(each.orders) for each in rounds), "greedy vertex", "greedy vertices")
+    learnt = f" There are also {counted(facts, 'deduction')} about every minimizer." * bool(facts)
+    return answer, (
+        f"If the function is submodular, any mean of greedy vertices lies below it, and with "
+        f"{vertices} it follows that no set is below {bound}.{learnt}"
+    )
+
+
+@_tell.register
+def _(result: IntersectionResult) -> tuple[str, str]:
+    answer = (
+        f"{braces(result.set)} is independent in both matroids, with "
+        f"{counted(len(result.set), 'element')} and the value {number(result.value)}."
+    )
+    if isinstance(result.certificate, RankPartition):
+        side = braces(result._ground.pick(result.certificate.side))
+        return (
+            answer,
+            f"None is larger: the first rank of {side} and the second of the rest sum to its size.",
+        )
+    size = ", less a price on its size," * bool(result.certificate.multiplier)
+    return answer, (
+        f"The weights{size} split into a share for each matroid, and greedy finds this set best in "
+        "each under its own share, so no common independent set does better."
+    )
+
+
+@_tell.register
+def _(result: ForestCover) -> tuple[str, str]:
+    dense = result._ground.pick(result.certificate.edges)
+    rank = result._matroid.rank(np.flatnonzero(result.certificate.edges))
+    return (
+        f"The edges split into {counted(len(result.forests), 'forest')}.",
+        f"A forest holds at most {rank} of the {len(dense)} edges {braces(dense)}.",
+    )
+
+
+@_tell.register
+def _(result: FlowResult) -> tuple[str, str]:
+    value, used = number(result.value), [edge for edge, t in (result.flow or {}).items() if t]
+    answer = f"The cheapest flow costs {value}, and uses {listing(used) or 'no edge'}."
+    if result.flow is None:
+        answer = "There is no feasible answer yet."
+    elif isinstance(result, Dijoin):
+        answer = f"The lightest dijoin is {braces(used)}, and weighs {value}."
+    elif isinstance(result, Orientation) and result.arcs is not None:
+        answer = f"The cheapest orientation costs {value}: {listing(list(result.arcs.values()))}."
+    elif isinstance(result, PolymatroidResult) and result.x is not None:
+        answer = f"The heaviest common point weighs {value}: {listing(list(result.x.items()))}."
+    word = " All this rests on your exchange routine." * isinstance(
+        result.certificate.boundary, RoutineProof
+    )
+    return answer, (
+        "No set sends out more than its limit. Under a price on each node, every edge that is a "
+        "bargain is full, every dear one is at its least, and the nodes above any price send out "
+        f"all that they may, so no flow is cheaper.{word}"
+    )
+
+
+@_tell.register
+def _(result: RoutineResult) -> tuple[str, str]:
+    return f"The capacity is {number(result.value)}.", "That rests on your exchange routine alone."
+
+
+@_tell.register
+def _(result: ConvexResult) -> tuple[str, str]:
+    place = "no feasible point yet" if result.x is None else brief(result.x)
+    tangents = counted(len(result.certificate.tangents.weights), "tangent")
+    return (
+        f"The least value found is {number(result.value)}, at {place}.",
+        f"If the function is convex, a mean of {tangents} lies below it, and is nowhere under "
+        f"{number(result.bound)}.",
+    )
+
+
+@_tell.register
+def _(result: FeasibilityResult) -> tuple[str, str]:
+    if result.x is not None:
+        return f"The set holds {brief(result.x)}.", "The oracle itself accepts that point."
+    return (
+        f"No point was found, and the set is at most {number(result.value)} wide.",
+        "One cut bounds it on one side, and a weighted sum of the others on the opposite side.",
+    )
+
+
+@_tell.register
+def _(result: ConvexIntersectionResult) -> tuple[str, str]:
+    return (
+        f"The objective reaches {number(result.value)} at {brief(result.x)}, a point of the first "
+        f"set that is {result.distance:.2g} from the second.",
+        "The objective splits into a direction for each set, and their best values along those "
+        f"sum to {number(result.bound)}, which no common point exceeds.",
+    )
+
+
+@_tell.register
+def _(result: SliceResult) -> tuple[str, str]:
+    return (
+        f"The objective reaches {number(result.value)} at {brief(result.x)}, which misses the "
+        f"equations by {result.residual:.2g}.",
+        f"With a price on each equation, no point of the set exceeds {number(result.bound)}.",
+    )
+
+
+@_tell.register
+def _(result: SDPResult) -> tuple[str, str]:
+    dip = f" but for {result.dual_residual:.2g}" * bool(result.dual_residual)
+    return (
+        f"An X of rank at most {result.factors.shape[1]} has the value {number(result.value)}, "
+        f"and misses the constraints by {result.primal_residual:.2g}.",
+        f"The dual matrix of y is semidefinite{dip}, so no X exceeds {number(result.bound)}.",
+    )
+
+
+@_tell.register
+def _(result: PrincipalPartition) -> tuple[str, str]:
+    pairs = zip(result.blocks, result.prices, strict=True)
+    joins = listing([f"{braces(block)} at {number(price)}" for block, price in pairs])
+    return (
+        f"As the price rises, blocks join the minimizer: {joins or 'none is known'}.",
+        "No part of a block is worth taking at a lower price than the whole, and the prices rise.",
+    )
+
+
+@_tell.register
+def _(result: DensestResult) -> tuple[str, str]:
+    return (
+        f"The nodes {braces(result.set)} have the density {number(result.value)}.",
+        f"A flow shares out every edge between its ends, with no node over {number(result.bound)}.",
+    )
+
+
+@_tell.register
+def _(result: SymmetricResult) -> tuple[str, str]:
+    return (
+        f"The best proper set is {braces(result.set)}, with the value {number(result.value)}.",
+        "If the function is symmetric and submodular, no set that parts the last two groups of an "
+        "order beats the last alone, and any proper set parts some such pair.",
+    )

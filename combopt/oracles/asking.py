@@ -1,0 +1,113 @@
+"""How a solver asks a user's set function: once for each set, and perhaps in parallel."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, Executor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import pairwise
+from typing import Any
+
+from combopt._errors import InputError
+
+Evaluate = Callable[[frozenset[Hashable]], object]
+Table = OrderedDict[int, object]  # answers, by the bits of the set's elements
+
+CACHE_BYTES = 128 << 20  # for each function; the least recently used answers go first
+ENTRY_BYTES = 200  # besides the bits of the set
+TASKS_PER_WORKER = 4  # in a batch, so that uneven calls even out
+WORKERS = 16  # assumed of an executor that does not say
+POLL = 0.1  # seconds between looks at the clock while workers run
+
+_current: ContextVar["Asking | None"] = ContextVar("asking", default=None)
+
+
+class Asking:
+    """The answers so far, a table for each function in the order in which they were first asked.
+
+    `tick` is called between evaluations, and may raise to end the batch.
+    """
+
+    def __init__(self, executor: Executor | None = None) -> None:
+        if executor is not None and not callable(getattr(executor, "submit", None)):
+            raise InputError(
+                f"executor must be a concurrent.futures.Executor, not {executor!r:.60}"
+            )
+        self.executor = executor
+        self.tick: Callable[[], None] | None = None
+        self.tables: list[Table] = []
+        self.calls = 0
+        self._places: dict[object, int] = {}
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """Have the functions that are asked inside come here."""
+        token = _current.set(self)
+        try:
+            yield
+        finally:
+            _current.reset(token)
+
+    def answers(
+        self,
+        owner: Any,
+        evaluate: Evaluate,
+        keys: Sequence[int],
+        subsets: Callable[[list[int]], Iterable[frozenset[Hashable]]],
+    ) -> list[object]:
+        """The answer for each key. `subsets` builds the sets at the given places among the keys."""
+        place = self._places.setdefault(owner, len(self._places))
+        self.tables += [Table() for _ in range(place + 1 - len(self.tables))]
+        table = self.tables[place]
+        missing = list({key: at for at, key in enumerate(keys) if key not in table}.values())
+        token = _current.set(None)  # what the user's code asks in its turn is its own affair
+        try:
+            if self.executor is None or len(missing) < 2:
+                for at, subset in zip(missing, subsets(missing), strict=True):
+                    self._look_at_the_clock()
+                    table[keys[at]], self.calls = evaluate(subset), self.calls + 1
+            else:
+                self._in_parallel(
+                    evaluate, [keys[at] for at in missing], list(subsets(missing)), table
+                )
+        finally:
+            _current.reset(token)
+        answers = [table[key] for key in keys]
+        for key in keys:
+            table.move_to_end(key)
+        while len(table) * (ENTRY_BYTES + owner.size // 8) > CACHE_BYTES:
+            table.popitem(last=False)
+        return answers
+
+    def _in_parallel(
+        self, evaluate: Evaluate, keys: list[int], subsets: list[frozenset[Hashable]], table: Table
+    ) -> None:
+        assert self.executor is not None
+        count = min(len(keys), TASKS_PER_WORKER * getattr(self.executor, "_max_workers", WORKERS))
+        tasks = {
+            self.executor.submit(_evaluate_all, evaluate, subsets[start:stop]): keys[start:stop]
+            for start, stop in pairwise(len(keys) * k // count for k in range(count + 1))
+        }
+        try:
+            while tasks:
+                for done in wait(tasks, POLL, FIRST_EXCEPTION).done:
+                    own = tasks.pop(done)
+                    table.update(zip(own, done.result(), strict=True))
+                    self.calls += len(own)
+                self._look_at_the_clock()
+        finally:
+            for task in tasks:
+                task.cancel()
+
+    def _look_at_the_clock(self) -> None:
+        if self.tick is not None:
+            self.tick()
+
+
+def current() -> Asking | None:
+    """That of the solver now running. Outside one, as in `verify`, every set is asked anew."""
+    return _current.get()
+
+
+def _evaluate_all(evaluate: Evaluate, subsets: list[frozenset[Hashable]]) -> list[object]:
+    return [evaluate(subset) for subset in subsets]
