@@ -26,7 +26,8 @@ def magnitude(integers: Array) -> int:
         return 0
     if integers.dtype == object:
         return int(np.abs(integers).sum())
-    rough = max(int(integers.max()), -int(integers.min())) * integers.size
+    bits = int(np.bitwise_or.reduce(integers, axis=None))  # one pass is enough if none is negative
+    rough = (bits if bits >= 0 else max(int(integers.max()), -int(integers.min()))) * integers.size
     if rough < INT64_ROOM >> 20:
         return rough
     # A float sum of nonnegative terms is off by far less than this relative margin.
@@ -108,7 +109,7 @@ class Numbers:
 
     def total(self, where: Mask | None = None) -> Rational:
         """The sum of all entries, or of the chosen ones."""
-        chosen = self.numerators if where is None else self.numerators[where]
+        chosen = self.numerators if where is None else self.numerators.compress(where)
         return ratio(int(chosen.sum()), self.denominator)
 
     def largest(self) -> Rational:

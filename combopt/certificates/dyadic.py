@@ -10,10 +10,11 @@ from combopt._exact import Array, Floats
 from combopt.certificates.require import require
 
 
-def as_floats(values: object, shape: tuple[int, ...], what: str) -> Floats:
+def as_floats(values: object, shape: tuple[int, ...], what: str, largest: float = np.inf) -> Floats:
     """Finite floats of the given shape."""
     fits = isinstance(values, np.ndarray) and values.dtype == np.float64 and values.shape == shape
     require(fits and np.isfinite(values).all(), f"{what}: expected {shape} finite floats")  # type: ignore[call-overload]
+    require((np.abs(values) <= largest).all(), f"{what}: a number is too large")  # type: ignore[call-overload]
     return values  # type: ignore[return-value]
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from combopt._errors import CertificateError
 from combopt._exact import Array, Rational, magnitude, ratio
+from combopt._kernels import Kernel
 from combopt.certificates.closed_sets import ClosedSets
 from combopt.certificates.minimum import Evidence, MinimumCertificate
 from combopt.certificates.require import as_integers, require
@@ -40,18 +41,7 @@ class FlowCertificate(MinimumCertificate):
         network = network.subject_to(rules)
         scale = network.denominator
         require(self.denominator == scale, "the flow is not in the units of this network")
-        flows = _within_capacities(network, self.flows)
-
-        terms = network.terms.over(scale)
-        fits = magnitude(terms) + 2 * sum(map(magnitude, flows)) < 2**63
-        z = terms.astype(np.int64 if fits else object)
-        ends = [(arcs.tails, arcs.heads) for arcs in network.arcs]
-        ends.append((network.rules.tails, network.rules.heads))
-        for (tails, heads), flow in zip(ends, flows, strict=True):
-            amounts = flow.astype(z.dtype, copy=False)
-            np.add.at(z, tails, amounts)
-            np.subtract.at(z, heads, amounts)
-
+        z, flows = _net_outflows(network, self.flows)
         least = np.minimum(z, 0)
         least[network.rules.exclude] = 0
         least[network.rules.include] = z[network.rules.include]
@@ -59,18 +49,40 @@ class FlowCertificate(MinimumCertificate):
         return Evidence(value, bound, partial(_tight_sets, network, flows, z, bound == value), True)
 
 
-def _within_capacities(network: Network, flows: tuple[Array, ...]) -> list[Array]:
-    require(len(flows) == len(network.arcs) + 1, "the flow is not on this network's arcs")
-    checked = []
-    for arcs, flow in zip(network.arcs, flows, strict=False):
-        flow = as_integers(flow, len(arcs.tails), "the flow")
-        capacities = arcs.capacities.over(network.denominator)
-        require((flow <= capacities).all(), "the flow exceeds a capacity")
-        require((flow >= (-capacities if arcs.undirected else 0)).all(), "the flow runs backwards")
-        checked.append(flow)
-    flow = as_integers(flows[-1], len(network.rules.tails), "the flow")
-    require((flow >= 0).all(), "the flow runs backwards")
-    return [*checked, flow]
+def _net_outflows(network: Network, given: tuple[Array, ...]) -> tuple[Array, list[Array]]:
+    """The vector z, and the flows, once they are known to be within their capacities."""
+    require(len(given) == len(network.arcs) + 1, "the flow is not on this network's arcs")
+    rules, terms = network.rules, network.terms.over(network.denominator)
+    groups = [(a.tails, a.heads, a.undirected) for a in network.arcs] + [
+        (rules.tails, rules.heads, False)
+    ]
+    flows = [
+        as_integers(flow, len(g[0]), "the flow") for flow, g in zip(given, groups, strict=True)
+    ]
+    capacities = [arcs.capacities.over(network.denominator) for arcs in network.arcs] + [flows[-1]]
+    fits = magnitude(terms) + 2 * sum(map(magnitude, capacities)) < 2**63
+    z = terms.astype(np.int64 if fits else object)
+    for (tails, heads, undirected), flow, limits in zip(groups, flows, capacities, strict=True):
+        require(
+            flow.dtype == z.dtype or not fits or magnitude(flow) < 2**63, "the flow is too large"
+        )
+        amounts, limits = flow.astype(z.dtype, copy=False), limits.astype(z.dtype, copy=False)
+        fits_arcs = not len(flow) or _send(tails, heads, amounts, limits, undirected, z)
+        require(fits_arcs, "the flow exceeds a capacity, or runs backwards")
+    return z, flows
+
+
+@Kernel
+def _send(
+    tails: Array, heads: Array, flow: Array, limits: Array, undirected: bool, z: Array
+) -> bool:
+    for arc in range(len(flow)):
+        amount, limit = flow[arc], limits[arc]
+        if amount > limit or amount < (-limit if undirected else 0):
+            return False
+        z[tails[arc]] += amount
+        z[heads[arc]] -= amount
+    return True
 
 
 def _tight_sets(network: Network, flows: list[Array], z: Array, attained: bool) -> ClosedSets:

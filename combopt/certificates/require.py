@@ -36,7 +36,7 @@ def as_integers(values: object, size: int, what: str) -> Array:
     """Exactly `size` integers, of any magnitude."""
     array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
     require(array.shape == (size,), f"{what}: expected {size:,} numbers")
-    whole = array.dtype.kind in "iu" or all(type(entry) is int for entry in array)
+    whole = array.dtype.kind in "iu" or set(map(type, array)) <= {int}
     require(whole, f"{what}: expected integers")
     return array
 

@@ -19,11 +19,14 @@ ROUNDING = 2**-47  # of a factorization, relative to the largest row sum of the 
 # A ray computed in floats rules out only the solutions under some size. That must be this many
 # times what the data suggests.
 REMOTE = 1e8
+LARGEST = 1e75  # in y or X, so that no product with the data overflows
 
 
 def products(program: Program, factors: Floats) -> Floats:
     """C.X, and then each A[i].X."""
-    factors = as_floats(factors, (program.order, np.shape(factors)[-1]), "the factors")
+    factors = as_floats(
+        factors, (program.order, (np.shape(factors) or (0,))[-1]), "the factors", LARGEST**0.5
+    )
     entries = np.zeros(len(program.rows))
     for column in factors.T:
         entries += column[program.rows] * column[program.columns]
@@ -81,8 +84,11 @@ class PrimalDual:
 
     def measure(self, program: Program) -> Measures:
         """Recompute both objectives and both residuals."""
-        y, (value, *sums) = as_floats(self.y, program.b.shape, "y"), products(program, self.factors)
-        require(0 <= self.excess < math.inf and self.trace >= 0, "a limit is not a size")
+        y, (value, *sums) = (
+            as_floats(self.y, program.b.shape, "y", LARGEST),
+            products(program, self.factors),
+        )
+        require(0 <= self.excess <= LARGEST**3 and self.trace >= 0, "a limit is not a size")
         require(is_below(program, np.append(1, -y), self.excess), "an eigenvalue exceeds its bound")
         residuals, dual = sums - program.b, float(program.b @ y)
         residual, scale = float(np.linalg.norm(residuals)), 1 + abs(value)
@@ -93,7 +99,7 @@ class PrimalDual:
             residual / (1 + np.linalg.norm(program.b)),
             self.excess / (1 + program.norms[0]),
         ]
-        return Measures(float(value), dual, bound, residual, self.excess, float(max(errors)))
+        return Measures(float(value), dual, bound, residual, self.excess, float(np.max(errors)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +114,7 @@ class DualRay:
 
     def holds(self) -> bool:
         """Whether the ray is as described."""
-        program, y = self._program, as_floats(self.y, self._program.b.shape, "y")
+        program, y = self._program, as_floats(self.y, self._program.b.shape, "y", LARGEST)
         gain = -float(program.b @ y)
         dip = gain / (REMOTE * program.natural_trace)
         is_clear = dip > ROUNDING * float(np.abs(y) @ program.norms[1:])

@@ -71,11 +71,11 @@ def noisy_shapes(size: int = 96, *, noise: float = 45, seed: int = 0) -> Floats:
 
 
 def sentences() -> dict[str, list[str]]:
-    """Ten short sentences, each with its words."""
+    """Twelve short sentences, each with its words."""
     texts = [
-        "the cat sat", "the dog sat", "the cat ran", "the dog ran", "the dog saw the cat",
-        "a cat saw a dog", "a bird sang", "the bird sat", "quiet owls hunt voles",
-        "rain fell all night",
+        "the cat sat", "the dog sat", "the cat ran", "the dog ran", "the cat saw",
+        "the dog saw the cat", "the cat saw the dog", "a cat saw a dog", "the bird sang",
+        "a bird sang well", "quiet owls hunt voles", "rain fell all night",
     ]  # fmt: skip
     return {text: text.split() for text in texts}
 

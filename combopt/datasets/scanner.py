@@ -19,6 +19,8 @@ SCAN_FROM = 1 << 20  # characters; a shorter file is read before numba is loaded
 MAX_DIGITS = 18  # of a number, so that it fits int64
 NEWLINE, SPACE, TAB, QUOTE, MINUS, POINT, ZERO = b'\n \t"-.0'
 HASH, PERCENT, LOWER_E, UPPER_E, PLUS = b"#%eE+"
+SHORT, LONG = 7, 1024  # bytes of a word that is its own key, and of one too long to scan
+BATCH = 256  # rows whose words are looked up together
 SPREAD = 0x1E3779B97F4A7C15  # an odd multiplier, for hashing
 
 
@@ -105,12 +107,19 @@ def scan(
     values = np.empty((len(is_word), most), dtype=np.int64)
     places, lines = np.zeros(values.shape, dtype=np.int8), np.empty(most, dtype=np.int64)
     rules = ord(delimiter), ord(mark or "\0"), first_line
-    count, spans, others = _scan(data, rules, np.array(is_word), values, places, lines)
+    count, others = _scan(data, rules, np.array(is_word), values, places, lines)
     if count <= 0:
         return None
     raw = data.base
     assert isinstance(raw, bytes)
-    vocabulary = [raw[start:stop].decode() for start, stop in spans.tolist()]
+    keys = (
+        _number_words(data, values, np.flatnonzero(is_word), count) if any(is_word) else lines[:0]
+    )
+    spelt = keys.astype("<i8").view("S8").tolist()
+    for k in np.flatnonzero(keys < 0).tolist():
+        start, length = divmod(-int(keys[k]), LONG)
+        spelt[k] = raw[start : start + length]
+    vocabulary = b"\n".join(spelt).decode().split("\n") if spelt else []
     if not text.isascii() and any(w != unicodedata.normalize("NFC", w.strip()) for w in vocabulary):
         return None
     columns: list[Cells] = [
@@ -131,11 +140,10 @@ def _scan(
     values: Array,
     places: Array,
     lines: Array,
-) -> tuple[int, Array, Array]:
-    """The number of rows or -1, where each word first occurs, and where the other lines are."""
+) -> tuple[int, Array]:
+    """The number of rows or -1, and where the other lines are. A word is left as its key."""
     delimiter, mark, first_line = rules
-    table, spans = np.zeros((1024, 2), dtype=np.int64), np.zeros((512, 2), dtype=np.int64)
-    others, words, count, line, at = [0][:0], 0, 0, 0, 0
+    others, count, line, at = [0][:0], 0, 0, 0
     while at < len(data):
         line += 1
         if line < first_line or data[at] == NEWLINE or (mark and data[at] != mark):
@@ -147,30 +155,20 @@ def _scan(
             at += 1
             continue
         at += mark > 0
-        is_plain = data[at] in (SPACE, TAB) if mark else data[at] not in (HASH, PERCENT)
+        is_plain = _parts(data[at], SPACE) if mark else data[at] != HASH and data[at] != PERCENT
         for column in range(len(is_word)):
-            while delimiter == SPACE and (data[at] == SPACE or data[at] == TAB):
+            while delimiter == SPACE and _parts(data[at], SPACE):
                 at += 1
-            start = at
             if is_word[column]:
-                at, key = _word(data, at, delimiter)
-                slot = _find(table, spans, data, key, start, at)
-                if not table[slot, 1]:
-                    spans[words, 0], spans[words, 1] = start, at
-                    words += 1
-                    table[slot, 0], table[slot, 1] = key, words
-                values[column, count] = table[slot, 1] - 1
-                if words == len(spans):
-                    table, spans = _doubled(table), np.concatenate((spans, spans))
-                is_plain = is_plain and key != 0
+                at, value = _word(data, at, delimiter)
+                is_plain = is_plain and value != 0
             else:
-                at, values[column, count], shift = _number(data, at)
+                at, value, shift = _number(data, at)
                 is_plain = is_plain and abs(shift) < 100
                 places[column, count] = shift if is_plain else 0
+            values[column, count] = value
             if column + 1 < len(is_word):
-                is_plain = is_plain and (
-                    data[at] == delimiter or (delimiter == SPACE and data[at] == TAB)
-                )
+                is_plain = is_plain and _parts(data[at], delimiter)
                 at += is_plain
         while data[at] == SPACE:
             at += 1
@@ -178,57 +176,93 @@ def _scan(
             count = -1
             break
         lines[count], count, at = line, count + 1, at + 1
-    return count, spans[:words], np.array(others, dtype=np.int64).reshape(-1, 3)
+    return count, np.array(others, dtype=np.int64).reshape(-1, 3)
+
+
+@subroutine
+def _parts(byte: int, delimiter: int) -> bool:
+    return byte == delimiter or (delimiter == SPACE and byte == TAB)
 
 
 @subroutine
 def _word(data: Array, start: int, delimiter: int) -> tuple[int, int]:
-    """Where it ends, and a key: its very bytes if they fit, else a negative hash, or 0 if unsure."""
-    at, key = start, 0
-    while data[at] > QUOTE - 1 or (data[at] == SPACE and delimiter != SPACE):
-        if data[at] == delimiter or data[at] == QUOTE:
-            break
-        key = key * 256 + int(data[at]) if at - start < 7 else (key * 131 + int(data[at])) % 2**55
+    """Where it ends, and a key: its bytes if they fit, else its place negated, or 0 if unsure."""
+    at, key = start, np.int64(0)
+    while data[at] >= SPACE and data[at] != delimiter and data[at] != QUOTE:
+        key = key | np.int64(data[at]) << 8 * (at - start) if at - start < SHORT else key * 0
         at += 1
-    if at == start or data[start] in (SPACE, HASH) or data[at - 1] == SPACE:
+    if (
+        not 0 < at - start < LONG
+        or data[start] == SPACE
+        or data[start] == HASH
+        or data[at - 1] == SPACE
+    ):
         return at, 0
-    return at, key if at - start <= 7 else -1 - key
+    return at, int(key) or -(start * LONG + at - start)
+
+
+@Kernel
+def _number_words(data: Array, values: Array, columns: Array, count: int) -> Array:
+    """Replace each key by its word's number, in order of occurrence. Returns a key for each word.
+
+    The table is an open one of keys and numbers.
+    """
+    table, keys, words, row = np.zeros((1024, 2), dtype=np.int64), np.zeros(1024, np.int64), 0, 0
+    ahead = np.zeros((BATCH, len(columns), 2), dtype=np.int64)
+    while row < count:
+        while 2 * (words + BATCH * len(columns)) > len(table):
+            table, keys = (
+                np.zeros((4 * len(table), 2), np.int64),
+                np.concatenate((keys, keys, keys, keys)),
+            )
+            for word in range(words):
+                slot = _slot(_hash(data, keys[word]), len(table))
+                while table[slot, 0]:
+                    slot = (slot + 1) & (len(table) - 1)
+                table[slot, 0], table[slot, 1] = keys[word], word
+        batch = range(row, min(row + BATCH, count))
+        for at in batch:  # reading the slots ahead of need lets their cache misses overlap
+            for k in range(len(columns)):
+                key = values[columns[k], at]
+                slot = _slot(key if key > 0 else _hash(data, key), len(table))
+                ahead[at - row, k, 0], ahead[at - row, k, 1] = slot, table[slot, 0]
+        for at in batch:
+            for k in range(len(columns)):
+                key, slot = values[columns[k], at], ahead[at - row, k, 0]
+                while table[slot, 0] != key and table[slot, 0]:
+                    if key < 0 and table[slot, 0] < 0 and _spell_alike(data, key, table[slot, 0]):
+                        break
+                    slot = (slot + 1) & (len(table) - 1)
+                if not table[slot, 0]:
+                    table[slot, 0], table[slot, 1], keys[words] = key, words, key
+                    words += 1
+                values[columns[k], at] = table[slot, 1]
+        row += BATCH
+    return keys[:words]
 
 
 @subroutine
-def _slot(key: int, size: int) -> int:
-    return int((np.uint64(abs(key)) * np.uint64(SPREAD)) >> np.uint64(32)) & (size - 1)
+def _hash(data: Array, key: int) -> int:
+    total = max(key, 0)
+    for at in range(-key // LONG, -key // LONG + (-key % LONG if key < 0 else 0)):
+        total = (total * 131 + int(data[at])) % 2**55
+    return total
 
 
 @subroutine
-def _find(table: Array, spans: Array, data: Array, key: int, start: int, stop: int) -> int:
-    """The word's slot in an open hash table of keys and numbers, or the empty one for it."""
-    slot = _slot(key, len(table))
-    while table[slot, 1]:
-        if table[slot, 0] == key:
-            if key >= 0:
-                return slot
-            begin, end = spans[table[slot, 1] - 1, 0], spans[table[slot, 1] - 1, 1]
-            same = 0
-            while (
-                same < min(end - begin, stop - start) and data[begin + same] == data[start + same]
-            ):
-                same += 1
-            if same == end - begin == stop - start:
-                return slot
-        slot = (slot + 1) & (len(table) - 1)
-    return slot
+def _slot(total: int, size: int) -> int:
+    return int((np.uint64(total) * np.uint64(SPREAD)) >> np.uint64(34)) & (size - 1)
 
 
 @subroutine
-def _doubled(table: Array) -> Array:
-    larger = np.zeros((2 * len(table), 2), dtype=np.int64)
-    for old in np.flatnonzero(table[:, 1]):
-        slot = _slot(table[old, 0], len(larger))
-        while larger[slot, 1]:
-            slot = (slot + 1) & (len(larger) - 1)
-        larger[slot, 0], larger[slot, 1] = table[old, 0], table[old, 1]
-    return larger
+def _spell_alike(data: Array, key: int, other: int) -> bool:
+    same, length = 0, -key % LONG
+    while (
+        same < length
+        and data[-key // LONG + same] == data[-other // LONG + min(same, -other % LONG)]
+    ):
+        same += 1
+    return same == length == -other % LONG
 
 
 @subroutine
@@ -248,7 +282,7 @@ def _number(data: Array, start: int) -> tuple[int, int, int]:
     padded = data[first] == ZERO and at > first + 1 and point != first + 1
     if at == first or point in (first, at - 1) or padded or significant > MAX_DIGITS:
         return at, 0, 999
-    if data[at] in (LOWER_E, UPPER_E):
+    if data[at] == LOWER_E or data[at] == UPPER_E:
         sign, exponent = -1 if data[at + 1] == MINUS else 1, 0
         begin = at = at + 1 + int(data[at + 1] in (MINUS, PLUS))
         while ZERO <= data[at] <= ZERO + 9 and exponent < 999:

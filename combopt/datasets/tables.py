@@ -14,7 +14,7 @@ import numpy as np
 from combopt._errors import InputError
 from combopt._exact import Indices
 from combopt.datasets import scanner
-from combopt.datasets.scanner import Words
+from combopt.datasets.scanner import Decimals, Words
 from combopt.datasets.source import Origin, Source
 from combopt.datasets.tokens import Column, excerpt, is_number
 from combopt.oracles.ground import Ground, ranks
@@ -52,7 +52,7 @@ class Table:
         vocabulary, numbers = scanned[0].vocabulary, [each.numbers for each in scanned]
         alone = sum(isinstance(column.cells, Words) for column in self.columns) == len(cells)
         if alone and sorted(columns.values()) == list(columns.values()):
-            return Ground(vocabulary), numbers
+            return Ground(vocabulary, distinct=True), numbers
         first = np.full(len(vocabulary), len(numbers) * len(numbers[0]))
         for k, own in enumerate(numbers):
             np.minimum.at(first, own, np.arange(k, len(numbers) * len(own), len(numbers)))
@@ -107,6 +107,10 @@ def _read_plainly(
     plain = scanner.scan(source.text, int(first.lines[0]), first.delimiter, is_word)
     if plain is None or len(first.lines) < LOOK_AHEAD:
         return None
+    if first.delimiter == ";" and any(
+        isinstance(c, Decimals) and c.places.any() for c in plain.columns
+    ):
+        return None  # a point may separate thousands here
     vocabulary = getattr(plain.columns[0], "vocabulary", ())
     if start.names and all(is_word) and any(word.casefold() == titles[0] for word in vocabulary):
         return None  # the header may be repeated

@@ -100,9 +100,7 @@ class Column:
         def name(i: int) -> str:
             return f"{self.origin.at(self.lines[i])}: the {self.name}"
 
-        if isinstance(self.cells, Decimals) and (
-            self.delimiter != ";" or not self.cells.places.any()
-        ):
+        if isinstance(self.cells, Decimals):
             plain = self.cells.numbers()
             if not rules.get("nonnegative") or plain.numerators.min() >= 0:
                 return plain, np.zeros(len(plain), dtype=bool)

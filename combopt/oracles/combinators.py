@@ -96,7 +96,8 @@ class Sum(Oracle):
             if network is None:
                 return None
             auxiliary = np.arange(size, size + network.size - term.oracle.size)
-            parts.append((network.scaled(term.factor), np.concatenate([term.position, auxiliary])))
+            position = np.append(term.position, auxiliary) if len(auxiliary) else term.position
+            parts.append((network.scaled(term.factor), position))
             size += len(auxiliary)
         return overlay(size, parts, self.constant)
 

@@ -155,10 +155,11 @@ def _node_array(values: Any, n: int, name: str) -> Indices:
         raise InputError(
             f"{name} must be a flat array of integers, not {array.dtype} {array.shape}"
         )
-    if array.size and not 0 <= array.min() <= array.max() < n:
+    nodes = array.astype(np.intp)
+    if nodes.size and nodes.view(np.uintp).max() >= n:  # a negative one is huge, as unsigned
         first = int(np.argmax((array < 0) | (array >= n)))
         raise InputError(f"{name}[{first}] is {array[first]}, but the nodes are 0..{n - 1}")
-    return array.astype(np.intp)
+    return nodes
 
 
 def _from_networkx(graph: Any) -> Graph:

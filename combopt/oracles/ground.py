@@ -44,7 +44,7 @@ def read_count(value: object, name: str) -> int:
 class Ground:
     """Distinct labels in a fixed order. A range of them costs nothing until it is listed."""
 
-    def __init__(self, labels: Iterable[Label] | int) -> None:
+    def __init__(self, labels: Iterable[Label] | int, *, distinct: bool = False) -> None:
         self._labels: Sequence[Label]
         self.positional = isinstance(labels, Integral)
         if not isinstance(labels, Iterable):
@@ -55,7 +55,7 @@ class Ground:
             return
         self._labels = tuple(in_stable_order(labels, "the ground set"))
         try:
-            distinct = len(self.index) == len(self._labels)
+            distinct = distinct or len(self.index) == len(self._labels)
         except TypeError as error:
             raise InputError(f"labels must be hashable: {error}") from None
         if not distinct:
@@ -138,3 +138,9 @@ def ranks(order: Indices) -> Indices:
     places = np.empty(len(order), dtype=np.intp)
     places[order] = np.arange(len(order))
     return places
+
+
+def is_identity(positions: Indices) -> bool:
+    """Whether distinct positions are 0, 1, 2 and so on."""
+    count = len(positions)
+    return not count or bool(positions[-1] == count - 1 and (positions[:-1] < positions[1:]).all())

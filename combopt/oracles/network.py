@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from combopt._exact import Indices, Numbers, Rational, pack, sum_at
+from combopt._exact import INT64_ROOM, Indices, Numbers, Rational, magnitude
 from combopt.oracles.constraints import Constraints
+from combopt.oracles.ground import is_identity
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,13 +70,16 @@ class Network:
 def overlay(size: int, parts: Sequence[tuple[Network, Indices]], constant: Rational = 0) -> Network:
     """Add networks up on `size` nodes. With each comes the new position of each of its nodes."""
     denominator = math.lcm(*(network.terms.denominator for network, _ in parts))
-    terms = pack(np.concatenate([network.terms.over(denominator) for network, _ in parts]))
-    where = np.concatenate([position for _, position in parts])
-    totals = sum_at(size, where, terms)
+    terms = [network.terms.over(denominator) for network, _ in parts]
+    totals = np.zeros(size, dtype=np.int64 if sum(map(magnitude, terms)) < INT64_ROOM else object)
     arcs: list[Arcs] = []
     rules = []
-    for network, position in parts:
-        if np.array_equal(position, np.arange(len(position))):
+    for (network, position), own in zip(parts, terms, strict=True):
+        in_place = is_identity(position)
+        totals[slice(len(position)) if in_place else position] += own.astype(
+            totals.dtype, copy=False
+        )
+        if in_place:
             arcs += network.arcs
             rules.append(network.rules)
         else:

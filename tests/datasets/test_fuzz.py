@@ -24,7 +24,8 @@ SAMPLES = {
     "g.min": MIN_COST,
     "g.csv": "source,target,weight,colour\na,b,1,red\nb,c,2.5,blue\n",
     "g.edgelist": "a b {'weight': 1}\nb c {'weight': 2}\n",
-    "g.gml": 'graph [ directed 1 node [ id 1 label "a" ] node [ id 2 ] edge [ source 1 target 2 weight 3 ] ]',
+    "g.gml": 'graph [ directed 1 node [ id 1 label "a" ] node [ id 2 ] '
+    "edge [ source 1 target 2 weight 3 ] ]",
     "g.graphml": GRAPHML,
     "g.net": '*Vertices 3\n1 "a"\n2 "b"\n*Arcs\n1 2 4\n*Edgeslist\n2 3 1\n',
     "g.mtx": "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 1.5\n3 2 2\n",
@@ -128,7 +129,7 @@ def large(name, rng):
         "g.csv": ("weight,to,colour,from\n", "{2},{1},x{1},{0}\n"),
         "semicolons.csv": ("source;target;weight\n", "{0};{1};{2}\n"),
         "g.tsv": ("", "{0}\t{1}\t{2}\n"),
-        "g.edgelist": ("# arcs\n", "{0} {1}\t{2} \n"),
+        "g.edgelist": ("# arcs\n", "{0}  {1} {2} \n"),
         "pairs.txt": ("set,item\n", "{0},{1}\n"),
     }[name]
     spaceless = [
@@ -170,9 +171,10 @@ def test_a_file_with_many_labels_is_scanned(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["p max 1000000000000 0\n", "p max 2 1\na 1 2 1e999999999\n", f"p max 2 1\na 1 2 {'9' * 10**6}\n"],
+    "text",
+    ["p max 1000000000000 0\n", *(f"p max 2 1\na 1 2 {w}\n" for w in ("1e999999999", "9" * 10**6))],
     ids=["nodes", "exponent", "digits"],
-)  # fmt: skip
+)
 def test_absurd_sizes_are_refused(tmp_path, text):
     (tmp_path / "g.max").write_text(text)
     assert "line" in outcome(tmp_path / "g.max")

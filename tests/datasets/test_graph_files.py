@@ -107,7 +107,7 @@ def test_no_digit_is_lost(write):
         ("g.max", "p max 2 1\n\na 1 2 -3", "line 3: the capacity is -3"),
         ("g.max", "p max 2 1\na 1 2 1e999999999", "line 2: the capacity has an exponent beyond"),
         ("g.max", "p max 1000000000000 0", "line 1: the number of nodes"),
-        ("g.max", "p min 2 0", "line 1: expected 'p max"),
+        ("g.max", "p asn 2 0", "line 1: expected 'p max"),
         ("g.csv", "a,b,1\nb,c,nan", "line 2: the weight is 'nan'"),
         ("g.csv", "a,b,nan\nb,c,1", "line 1: the weight is 'nan'"),
         ("g.csv", "a,b,1\nb,c,\nc,d,2", "line 2: the weight is empty"),

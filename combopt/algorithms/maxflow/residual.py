@@ -83,7 +83,7 @@ class Residual:
     def flows(self) -> list[Array]:
         """The flow on each group of arcs."""
         pairs = zip(self._groups, self._slots, strict=True)
-        return [group.onward - self.room.take(slots) for group, slots in pairs]
+        return [_used(group.onward, self.room, slots) for group, slots in pairs]
 
     def source_side(self, maximal: bool = False) -> Mask:
         """The least, or the greatest, source side of a minimum cut."""
@@ -94,8 +94,8 @@ class Residual:
 @Kernel
 def _count_ends(tails: Array, heads: Array, degree: Array) -> None:
     for arc in range(len(tails)):
-        degree[tails[arc]] += 1
-        degree[heads[arc]] += 1
+        degree[np.uint32(tails[arc])] += 1
+        degree[np.uint32(heads[arc])] += 1
 
 
 @Kernel
@@ -122,6 +122,14 @@ def _place(
         head[home], sister[home], room[home] = u, there, back[arc * back_step]
         slots[arc] = there
     return slots
+
+
+@Kernel
+def _used(onward: Array, room: Array, slots: Array) -> Array:
+    flow, step = np.empty(len(slots), dtype=np.int64), int(len(onward) > 1)
+    for arc in range(len(slots)):
+        flow[arc] = onward[arc * step] - room[slots[arc]]
+    return flow
 
 
 @Kernel

@@ -1,0 +1,38 @@
+from pathlib import Path
+
+import pytest
+
+from combopt.cli.explain import NAMED
+from tests.cli.test_flow import FILE as MIN_COST
+from tests.cli.test_intersect import EDGES
+from tests.cli.test_sdp import FILE as SDPA
+
+
+@pytest.mark.parametrize("name", NAMED)
+def test_each_named_instance_is_listed_and_told(combopt, name):
+    assert name in combopt("explain").output
+    assert combopt("explain", name, "--steps", 4).output.startswith("   1. ")
+
+
+def test_pictures_are_saved(combopt):
+    combopt("explain", "three-friends", "--pictures", "out/deep")
+    assert Path("out/deep/wolfe_01.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "flags", "words"),
+    [
+        ("g.csv", EDGES, "--source a --target c --method wolfe", "cheapest cut"),
+        ("g.csv", EDGES, "--first graphic --second partition:colour", "both matroids"),
+        ("f.min", MIN_COST, "--method augmenting", "Send"),
+        ("p.dat-s", SDPA, "--steps 2", "more, which --steps shows"),
+    ],
+)
+def test_files_are_told(combopt, name, text, flags, words):
+    Path(name).write_text(text)
+    assert words in " ".join(combopt("explain", name, *flags.split()).output.split())
+
+
+def test_trouble_is_named(combopt):
+    assert "the names are" in combopt("explain", "nothing", status=2).output
+    assert "takes no --source" in combopt("explain", "pipeline", "--source", "a", status=2).output
