@@ -13,6 +13,7 @@ T = TypeVar("T")
 # A column is taken in only if it points along the residual by more than this cosine, and this
 # much of it is independent of the others. Less than that is rounding.
 RESOLUTION = 2**-48
+CANCELLED = 2**-10  # a residual this short has lost digits that a second projection restores
 FIRST_CAPACITY = 32
 
 
@@ -63,7 +64,10 @@ class Corral(Generic[T]):
         self.tags.append(tag)
         self._coefficients = np.append(self._coefficients, 0.0)
         self._descend()
-        self._residual = self._project(np.eye(1, self._rows)[0])[1]
+        basis = self._q[:, : len(self.tags)]
+        self._residual = np.eye(1, self._rows)[0] - basis @ basis[0]
+        if np.linalg.norm(self._residual) < CANCELLED:
+            self._residual -= basis @ (self._residual @ basis)
         return any(kept is tag for kept in self.tags[-1:])
 
     def _descend(self) -> None:

@@ -6,6 +6,8 @@ for each arc, and the weight that a ray receives is the arc's multiplier.
 """
 
 import math
+from collections import deque
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -18,12 +20,17 @@ from combopt.algorithms.sfm.deduce import Base, combine
 from combopt.algorithms.sfm.proof import Proof
 from combopt.algorithms.sfm.reduced import Vertex
 from combopt.algorithms.sfm.steps import WolfeStep
+from combopt.oracles.ground import ranks
 
 # Shrinking restarts the corral, which pays only if this share of the nodes goes.
 WORTH_SHRINKING = 0.9
-# A vertex seen before is taken again, in place of a greedy pass, if it cuts this much as deep as
-# the last pass did. Less would save few more passes, for much more linear algebra.
-WORTH_RECALLING = 0.07
+# Pooling a vertex's gains into a rising sequence gives a second estimate of the shortest base.
+# Greedy is asked this far toward the best such estimate, which saves a fifth of the passes.
+STEADYING = 0.9
+STEADY_FROM = 64  # nodes; for fewer, loading SciPy's pooling would cost more than it saves
+# Once the least value is known and only ties are left, the point moves little. Then a vertex seen
+# before is taken again, in place of a pass, if it cuts this much as deep as the last pass did.
+WORTH_RECALLING = 0.1
 MEMORY = 1 << 22  # coordinates of past vertices that are kept
 # Under this gap, relative to the vertices, the point is as good as the least one: what keeps
 # the proof open is ties, which only new arcs resolve.
@@ -52,8 +59,8 @@ class _Phase:
         self.corral: Corral[tuple[Vertex | int, Rational]] = Corral(
             proof.first.gains.floats(self.scale), (proof.first, 1)
         )
-        self.past: list[Vertex] = []
-        self.past_points = np.zeros((min(4 * size, MEMORY // (size + 1)) + 1, size))
+        self.estimate: Floats | None = None  # the longest pooled vertex so far
+        self.past: deque[tuple[Vertex, Floats]] = deque(maxlen=min(2 * size, MEMORY // (size + 1)))
         self.depth = math.inf  # how far behind the point the last greedy vertex lay
         self.milestone = math.inf, 0  # the gap when it last halved, and the passes by then
         self.give_up_at = proof.run.greedy_passes + 3 * size + 50
@@ -65,14 +72,12 @@ class _Phase:
         while True:
             proof.run.report(lambda: proof.standing(self.base()))
             proof.run.iterations += 1
-            with threads_for(self.ring.size):
-                point = self.respect_arcs()
-                vertex = self.recall(point)
-                stalled = vertex is None or not self.take(vertex)
-            if vertex is None or stalled:
-                vertex = self.ask(point)
+            point = self.respect_arcs()
+            for vertex in self.candidates(point):
                 with threads_for(self.ring.size):
                     stalled = not self.take(vertex)
+                if not stalled:
+                    break
             self.record(point, vertex)
             if proof.finished:
                 return
@@ -89,29 +94,34 @@ class _Phase:
             arc = int(np.argmin(point[tails] - point[heads]))
             ray = np.zeros(self.ring.size)
             ray[tails[arc]], ray[heads[arc]] = 1, -1
-            if not self.corral.add(ray, (arc, 0), mass=0):
-                break
+            with threads_for(self.ring.size):
+                if not self.corral.add(ray, (arc, 0), mass=0):
+                    break
             self.proof.run.check_clock()
         return self.corral.point
 
-    def recall(self, point: Floats) -> Vertex | None:
-        """A past vertex that is nearly as good as a new one is likely to be."""
-        if not self.past:
-            return None
-        heights = self.past_points[: len(self.past)] @ point
-        best = int(np.argmin(heights))
-        deep = point @ point - heights[best] > WORTH_RECALLING * self.depth
-        return self.past[best] if deep else None
+    def candidates(self, point: Floats) -> Iterator[Vertex]:
+        """Vertices to offer the corral until one helps. The last is Wolfe's own, and the surest."""
+        if self.past and self.proof.optimal:
+            vertex, coordinates = min(self.past, key=lambda each: each[1].dot(point))
+            if point @ (point - coordinates) > WORTH_RECALLING * self.depth:
+                yield vertex
+        if self.estimate is not None:
+            yield self.ask(point, point + STEADYING * (self.estimate - point))
+        yield self.ask(point, point)
 
-    def ask(self, point: Floats) -> Vertex:
-        """The vertex furthest behind the point, by a greedy pass."""
-        vertex = self.proof.reduced.vertex(self.ring.sort(point))
-        if vertex.size < self.scale * 2**100:
+    def ask(self, point: Floats, direction: Floats) -> Vertex:
+        """The vertex furthest against a direction, by a greedy pass."""
+        vertex = self.proof.reduced.vertex(self.ring.sort(direction))
+        if self.ring.size >= STEADY_FROM and vertex.size < self.scale * 2**100:
+            from scipy.optimize import isotonic_regression
+
             coordinates = vertex.gains.floats(self.scale)
             self.depth = abs(float(point @ (point - coordinates)))
-            slot = self.proof.run.greedy_passes % len(self.past_points)
-            slot = len(self.past) if len(self.past) < len(self.past_points) else slot
-            self.past[slot : slot + 1], self.past_points[slot] = [vertex], coordinates
+            self.past.append((vertex, coordinates))
+            pooled = isotonic_regression(coordinates[vertex.order]).x
+            if self.estimate is None or pooled @ pooled > self.estimate @ self.estimate:
+                self.estimate = pooled[ranks(vertex.order)]
         return vertex
 
     def take(self, vertex: Vertex) -> bool:
