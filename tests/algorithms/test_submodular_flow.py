@@ -130,6 +130,19 @@ def test_a_function_in_floats_is_solved_to_a_tolerance(method, seed):
     result.verify()
 
 
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_a_function_that_is_not_submodular_is_caught_or_its_answer_checks(method):
+    caught = 0
+    for seed in range(15):
+        rng, graph = random.Random(seed), co.datasets.random_submodular_flow(4, 10, seed=seed)[0]
+        table = {s: rng.randint(0, 20) for s in subsets(range(4))}
+        try:
+            co.submodular_flow(graph, co.SetFunction(table.get, 4), method=method).verify()
+        except (co.NotSubmodularError, co.InfeasibleError):
+            caught += 1
+    assert caught
+
+
 def network(arcs, **demands):
     graph = nx.MultiDiGraph()
     for u, v, *numbers in arcs:

@@ -152,9 +152,7 @@ def minimum_dijoin(
     run, read = Run(time_limit, callback, progress, trace), read_graph(graph)
     if not read.edges.directed:
         raise InputError("a dijoin needs a directed graph")
-    closed = CutOracle(
-        Graph(read.edges, entries=np.full(len(read.edges), np.inf)), "weight", "weight"
-    )
+    closed = CutOracle(Graph(read.edges, entries=[np.inf] * len(read.edges)), "weight", "weight")
     problem = _problem(read.edges, read.numbers(weight, "weight")[0], closed, 1)
     return Dijoin(**_solve(Job(problem, run), 1, "no arc"))
 

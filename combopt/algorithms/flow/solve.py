@@ -71,7 +71,14 @@ def solve(
     with run.asking():
         if resume is not None:
             Checkpoint.resume(resume, (problem.edges.nodes.labels,), oracle, run)
-        fields = _solve_on_values(problem, oracle, method, run, scale)
+        try:
+            fields = _solve_on_values(problem, oracle, method, run, scale)
+        except CertificateError as error:
+            if oracle.network() is not None:
+                raise
+            raise NotSubmodularError(
+                f"the function's values contradict one another: {error}"
+            ) from None
         if run.reason:
             fields["_checkpoint"] = Checkpoint.of((problem.edges.nodes.labels,), oracle, run)
     return fields

@@ -12,7 +12,7 @@ import numpy as np
 from combopt._errors import NotMatroidError
 from combopt._exact import Indices, Mask
 from combopt._kernels import Kernel, is_compilable, subroutine
-from combopt.algorithms.matroid.exchange import SLICE, guide, holding
+from combopt.algorithms.matroid.exchange import budgets, guide, holding
 from combopt.algorithms.matroid.job import Job
 from combopt.certificates.matroid import RankPartition
 from combopt.oracles.matroids.oracle import FREE, NOTHING, Exchanges, scratch
@@ -46,7 +46,7 @@ def enlarge(job: Job, target: int) -> None:
     phase = _Phase._make([*(scratch(len(job.ground)) for _ in range(5)), scratch(PATH)])
     level, counts = phase.level[:-1], phase.counts
     counts[MISSING] = target - len(start)
-    budget = SLICE if run.steps is None and is_compilable(first, second) else 1
+    budget = budgets(run.steps is not None or not is_compilable(first, second))
 
     def is_next(u: int) -> Mask | bool:
         if counts[DEPTH] == UNSEEN:
@@ -66,7 +66,7 @@ def enlarge(job: Job, target: int) -> None:
             with job.recording(
                 first.member, second.member, swapped, lambda: phase.path[: counts[PATH]]
             ):
-                _augment(first, second, phase, budget)
+                _augment(first, second, phase, next(budget))
                 job.exchange_queries, counts[QUERIES] = (
                     job.exchange_queries + int(counts[QUERIES]),
                     0,

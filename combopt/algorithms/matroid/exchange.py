@@ -1,6 +1,7 @@
 """The exchange graph of a common independent set, and the proofs that can be read from it."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -15,7 +16,19 @@ from combopt.oracles.matroids.halving import Halving, exchanges_of
 from combopt.oracles.matroids.oracle import FREE, Exchanges, MatroidOracle, scratch
 
 Wanted = Callable[[int], Mask | bool]
-SLICE = 200_000  # exchange queries between looks at the clock, in compiled code
+SLICE = 0.1  # seconds in compiled code between looks at the clock
+FIRST_BUDGET = 256
+
+
+def budgets(one_at_a_time: bool) -> Iterator[int]:
+    """How many exchange queries a kernel may make in each call. Their cost varies widely."""
+    budget = FIRST_BUDGET
+    while True:
+        start = time.perf_counter()
+        yield 1 if one_at_a_time else budget
+        budget = 1 + int(
+            min(budget * SLICE / (time.perf_counter() - start + 1e-9), 16 * budget, 1e9)
+        )
 
 
 def holding(matroid: MatroidOracle, elements: Indices) -> Exchanges:

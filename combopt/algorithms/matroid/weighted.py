@@ -15,7 +15,7 @@ import numpy as np
 from combopt._errors import NotMatroidError
 from combopt._exact import Array, Indices, Mask, magnitude, ratio
 from combopt._kernels import Kernel, is_compilable
-from combopt.algorithms.matroid.exchange import SLICE, ExchangeGraph, guide, holding
+from combopt.algorithms.matroid.exchange import ExchangeGraph, budgets, guide, holding
 from combopt.algorithms.matroid.job import Job
 from combopt.oracles.matroids.oracle import FREE, NOTHING, Exchanges, scratch
 
@@ -72,7 +72,7 @@ def _augment_fully(job: Job, weights: Array, shift: int) -> tuple[Mask, Array]:
     share = search.share
     if job.size:
         share[size] = weights[held[-1]]
-    budget = SLICE if run.steps is None and is_compilable(first, second, search) else 1
+    budget = budgets(run.steps is not None or not is_compilable(first, second, search))
     guide(first, lambda u: _would_improve(search, size if u == NOTHING else u, share), run)
     guide(second, lambda u: _would_improve(search, u, share - padded), run)
 
@@ -91,7 +91,7 @@ def _augment_fully(job: Job, weights: Array, shift: int) -> tuple[Mask, Array]:
     while counts[SOURCE] < len(held):
         run.report(job.standing)
         with job.recording(*sets, swapped, lambda: path[: counts[PATH]][::-1]):
-            if not _augment(first, second, search, held, job.size is not None, budget):
+            if not _augment(first, second, search, held, job.size is not None, next(budget)):
                 raise NotMatroidError("the oracle's answers contradict one another")
             take_stock()
     levels = [0, -int(share[size])] if swapped else [int(share[size]), 0]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import eigh
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import ArpackNoConvergence, eigsh
 
@@ -107,7 +107,7 @@ class _Stack:
         matrix = csr_array((own, self._columns, starts), shape=(order, order))
         # ARPACK's tolerance is relative to the eigenvalue, and ours tends to 0: so shift it away.
         shift = float(np.bincount(self._rows, np.abs(own)).max()) or 1.0
-        matrix.setdiag(matrix.diagonal() + shift)
+        matrix = matrix + shift * eye_array(order, format="csr")
         start = self._last + STIR * random.normal(size=order) / order**0.5
         try:
             with threads_for(0):
