@@ -63,11 +63,11 @@ def _net_outflows(network: Network, given: tuple[Array, ...]) -> tuple[Array, li
     fits = magnitude(terms) + 2 * sum(map(magnitude, capacities)) < 2**63
     z = terms.astype(np.int64 if fits else object)
     for (tails, heads, undirected), flow, limits in zip(groups, flows, capacities, strict=True):
-        require(
-            flow.dtype == z.dtype or not fits or magnitude(flow) < 2**63, "the flow is too large"
-        )
-        amounts, limits = flow.astype(z.dtype, copy=False), limits.astype(z.dtype, copy=False)
-        fits_arcs = not len(flow) or _send(tails, heads, amounts, limits, undirected, z)
+        limits = limits.astype(z.dtype, copy=False)
+        if not fits or flow.dtype.kind != "i":
+            require(not fits or magnitude(flow) < 2**63, "the flow exceeds a capacity")
+            flow = flow.astype(z.dtype, copy=False)
+        fits_arcs = not len(flow) or _send(tails, heads, flow, limits, undirected, z)
         require(fits_arcs, "the flow exceeds a capacity, or runs backwards")
     return z, flows
 
@@ -80,8 +80,8 @@ def _send(
         amount, limit = flow[arc], limits[arc]
         if amount > limit or amount < (-limit if undirected else 0):
             return False
-        z[tails[arc]] += amount
-        z[heads[arc]] -= amount
+        z[np.uintp(tails[arc])] += amount
+        z[np.uintp(heads[arc])] -= amount
     return True
 
 

@@ -249,7 +249,8 @@ class EmptyRange:
 
     def verify(self) -> None:
         """Raise `CertificateError` unless the proof holds."""
-        problem, at = self._problem, self.index
+        problem = self._problem
+        (at,) = as_positions([self.index], len(problem.edges), "the edge")
         bounded = not problem.no_lower[at] and not problem.no_upper[at]
         require(bounded and problem.lower[at] > problem.upper[at], "the edge can carry a flow")
 

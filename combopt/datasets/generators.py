@@ -39,7 +39,14 @@ class CutInstance:
 def segmentation(image: Any, *, smoothness: float = 50, rounded: bool = True) -> CutInstance:
     """Split an image of grey levels 0..255 into dark and light, preferring to cut along edges.
 
-    It may have any number of axes. `rounded` makes the weights integers.
+    Parameters
+    ----------
+    image : array
+        With any number of axes.
+    smoothness : float
+        What it costs to part two pixels of the same grey.
+    rounded : bool
+        Whether to make the weights integers.
     """
     grey = np.asarray(image, dtype=np.float64)
     edges = grid_graph(grey.shape, 1, 1).edges
@@ -50,7 +57,12 @@ def segmentation(image: Any, *, smoothness: float = 50, rounded: bool = True) ->
 
 
 def random_digraph(nodes: int, arcs: int, *, seed: int = 0) -> CutInstance:
-    """Arcs between random nodes, with weights from 1 to 10 and terms within ±100."""
+    """Arcs between random nodes, with weights from 1 to 10 and terms within ±100.
+
+    Parameters
+    ----------
+    nodes, arcs, seed : int
+    """
     random = np.random.default_rng(seed)
     tails, heads = random.integers(nodes, size=(2, arcs))
     return CutInstance(
@@ -64,6 +76,10 @@ def random_coverage(
     """A sparse matrix with a row for each set, each item's cost, and each set's profit.
 
     Profits are drawn to balance the costs, so that neither nothing nor everything is an easy best.
+
+    Parameters
+    ----------
+    sets, items, incidences, seed : int
     """
     from scipy.sparse import coo_array
 
@@ -74,7 +90,16 @@ def random_coverage(
 
 
 def genrmf(side: int, frames: int, *, top: int = 1000, seed: int = 0) -> CutInstance:
-    """Goldfarb and Grigoriadis's family: square grids, each matched at random to the next."""
+    """Goldfarb and Grigoriadis's family: square grids, each matched at random to the next.
+
+    Parameters
+    ----------
+    side, frames : int
+        The side of each grid, and their number.
+    top : int
+        The greatest capacity between two grids.
+    seed : int
+    """
     random, area = np.random.default_rng(seed), side * side
     grid = grid_graph((side, side), 1, 1).edges
     starts = area * np.arange(frames)[:, None]
@@ -89,7 +114,15 @@ def genrmf(side: int, frames: int, *, top: int = 1000, seed: int = 0) -> CutInst
 
 
 def washington(rows: int, columns: int, *, top: int = 10_000, seed: int = 0) -> CutInstance:
-    """A random level graph: each node has three arcs to random nodes of the next column."""
+    """A random level graph: each node has three arcs to random nodes of the next column.
+
+    Parameters
+    ----------
+    rows, columns : int
+    top : int
+        The greatest capacity.
+    seed : int
+    """
     random = np.random.default_rng(seed)
     tails = np.arange(rows * (columns - 1)).repeat(3)
     heads = (tails // rows + 1) * rows + random.integers(rows, size=len(tails))
@@ -103,6 +136,11 @@ def ak_network(k: int) -> CutInstance:
 
     One half slows push-relabel: a path leaks a unit at each node into a second path. The other
     slows augmenting paths: its k shortcuts all have different lengths.
+
+    Parameters
+    ----------
+    k : int
+        There are about 4k nodes and 6k arcs.
     """
     step = np.arange(k)
     upper, lower, path, sink = 1, k + 2, 2 * k + 3, 4 * k + 5
@@ -120,7 +158,12 @@ def ak_network(k: int) -> CutInstance:
 
 
 def long_paths(nodes: int, *, seed: int = 0) -> CutInstance:
-    """One long two-way path, with supplies all along its first half and demands on the second."""
+    """One long two-way path, with supplies all along its first half and demands on the second.
+
+    Parameters
+    ----------
+    nodes, seed : int
+    """
     random, steps = np.random.default_rng(seed), np.arange(nodes - 1)
     terms = random.integers(1, 10, nodes) * np.where(np.arange(nodes) < nodes // 2, -1, 1)
     weights = random.integers(2 * nodes, 4 * nodes, nodes - 1)

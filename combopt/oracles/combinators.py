@@ -11,7 +11,7 @@ from combopt._errors import InputError
 from combopt._exact import Indices, Kind, Mask, Numbers, Rational, ratio, to_float
 from combopt.oracles.constraints import Constraints
 from combopt.oracles.evaluation import Chain, Oracle
-from combopt.oracles.ground import ranks
+from combopt.oracles.ground import is_identity, ranks
 from combopt.oracles.network import Network, overlay
 
 
@@ -22,6 +22,15 @@ class Term:
     oracle: Oracle
     position: Indices
     factor: Rational = 1
+
+    @cached_property
+    def in_place(self) -> bool:
+        """Whether the term's elements are the first of the sum's, in their order."""
+        return is_identity(self.position)
+
+    def own(self, mask: Mask) -> Mask:
+        """The term's part of a set."""
+        return mask[: len(self.position)] if self.in_place else mask[self.position]
 
     def chain(self, rank: Indices, stops: Indices) -> Chain:
         """The term's share of a chain of the sum. It is asked once for each distinct set."""
@@ -79,7 +88,7 @@ class Sum(Oracle):
         return Chain(values, errors)
 
     def value(self, mask: Mask) -> Rational:
-        shares = [term.factor * term.oracle.value(mask[term.position]) for term in self.terms]
+        shares = [term.factor * term.oracle.value(term.own(mask)) for term in self.terms]
         return sum(shares, self.constant)
 
     def values(self, masks: Mask) -> list[Rational]:

@@ -19,7 +19,11 @@ LinearOracle = Callable[..., Any]
 
 
 class BoxOracle:
-    """The points within `bounds`: (lower, upper) pairs, or scipy's Bounds.
+    """The points within finite bounds.
+
+    Parameters
+    ----------
+    bounds : sequence of (lower, upper), or scipy.optimize.Bounds
 
     Examples
     --------
@@ -39,7 +43,12 @@ class BoxOracle:
 
 
 class BallOracle:
-    """The points within `radius` of `centre`.
+    """The points within a distance of a centre.
+
+    Parameters
+    ----------
+    centre : vector
+    radius : float
 
     Examples
     --------
@@ -63,6 +72,11 @@ class BallOracle:
 class SimplexOracle:
     """The nonnegative points of `n` coordinates that sum to `total`.
 
+    Parameters
+    ----------
+    n : int
+    total : float
+
     Examples
     --------
     >>> import combopt as co
@@ -85,7 +99,12 @@ class SimplexOracle:
 
 
 class HullOracle:
-    """The convex hull of the rows of `points`.
+    """The convex hull of some points.
+
+    Parameters
+    ----------
+    points : matrix
+        A row for each.
 
     Examples
     --------
@@ -107,6 +126,10 @@ class HullOracle:
 class MatroidPolytopeOracle:
     """The convex hull of a matroid's independent sets, with coordinates in ground order.
 
+    Parameters
+    ----------
+    m : Matroid
+
     Examples
     --------
     >>> import combopt as co
@@ -125,6 +148,10 @@ class MatroidPolytopeOracle:
 
 class BasePolytopeOracle:
     """The convex hull of a submodular function's greedy vertices, in ground order.
+
+    Parameters
+    ----------
+    f : SetFunction
 
     Examples
     --------

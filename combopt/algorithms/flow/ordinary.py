@@ -33,7 +33,7 @@ def feasible_flow(
     search.finish()
     more, less, _ = search.flows()
     stuck = ~search.source_side(maximal=False) if search.surplus().any() else None
-    return Numbers(pack(start + more - less), unit), stuck
+    return Numbers(pack(start + pack(more) - pack(less)), unit), stuck
 
 
 def solve_as_ordinary(job: Job, network: Network, is_modular: bool) -> None:

@@ -9,7 +9,7 @@ from combopt._errors import InputError
 from combopt._exact import Array, Indices, Mask
 from combopt._kernels import Kernel
 from combopt.algorithms.maxflow.push_relabel import discharge_round
-from combopt.algorithms.maxflow.search_trees import SearchTrees
+from combopt.algorithms.maxflow.search_trees import SINK, SOURCE, SearchTrees
 
 MAX_SLOTS = 2**32 - 8  # nodes and arc slots are numbered in uint32, less a few markers
 SLICE = 10_000_000  # steps of a kernel between looks at the clock: a few tenths of a second
@@ -30,16 +30,20 @@ class Links(NamedTuple):
 
 
 class Residual:
-    """Each arc is two slots, one in the row of either end, that are each other's `sister`."""
+    """Each arc is two slots, one in the row of either end, that are each other's `sister`.
 
-    def __init__(self, excess: Array, groups: Sequence[Links]) -> None:
+    If the capacities are `small`, under 2^30, they take half the memory, which is most of the time.
+    """
+
+    def __init__(self, excess: Array, groups: Sequence[Links], small: bool = False) -> None:
         size, slots = len(excess), 2 * sum(len(group.tails) for group in groups)
         if max(size, slots) > MAX_SLOTS:
             raise InputError(f"{size:,} nodes and {slots // 2:,} arcs are too many for one flow")
         self.excess = excess
         self.head = np.empty(slots, dtype=np.uint32)
         self.sister = np.empty(slots, dtype=np.uint32)
-        self.room = np.empty(slots, dtype=np.int64)
+        self.room = np.empty(slots, dtype=np.int32 if small else np.int64)
+        self._forest_of: Array | None = None  # of each node, if the search trees finished the flow
         self._groups = groups
         # Rows are counted into their ends and filled backwards, which leaves their starts.
         self.first = np.zeros(size + 1, dtype=np.uint32)
@@ -53,12 +57,14 @@ class Residual:
 
     def saturate(self) -> Iterator[tuple[str, bool]]:
         """Make the flow a maximum one. After each slice of time, yields who worked and if done."""
+        self._forest_of = None
         if self._is_like_an_image():
             trees = SearchTrees(*self._arrays())
             for budget in range(
                 SEARCH_TREE_PATIENCE * (len(self.first) + len(self.head)), 0, -SLICE
             ):
                 finished = trees.augment(min(budget, SLICE))
+                self._forest_of = trees.side if finished else None
                 yield "search trees", finished
                 if finished:
                     return
@@ -87,6 +93,8 @@ class Residual:
 
     def source_side(self, maximal: bool = False) -> Mask:
         """The least, or the greatest, source side of a minimum cut."""
+        if self._forest_of is not None:
+            return np.asarray(self._forest_of != SINK if maximal else self._forest_of == SOURCE)
         found = _spread(*self._arrays(), maximal)
         return ~found if maximal else found
 
@@ -126,7 +134,7 @@ def _place(
 
 @Kernel
 def _used(onward: Array, room: Array, slots: Array) -> Array:
-    flow, step = np.empty(len(slots), dtype=np.int64), int(len(onward) > 1)
+    flow, step = np.empty(len(slots), dtype=room.dtype), int(len(onward) > 1)
     for arc in range(len(slots)):
         flow[arc] = onward[arc * step] - room[slots[arc]]
     return flow

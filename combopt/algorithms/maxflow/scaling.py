@@ -62,7 +62,7 @@ class MaximumFlow:
     def run(self) -> Iterator[tuple[str, bool]]:
         """Find the flow. After each slice of time, yields the algorithm at work and if done."""
         if not self._wide:
-            self._round = self._round or Residual(self._excess, self._groups)
+            self._round = self._round or Residual(self._excess, self._groups, self._penalty < 2**30)
             yield from self._round.saturate()
             return
         side = np.zeros(len(self._excess), dtype=bool)

@@ -23,8 +23,9 @@ class SearchTrees:
     ) -> None:
         size = len(excess)
         self._graph = first, head, sister, room, excess
+        self.side = np.zeros(size, dtype=np.int8)
         self._forests = (
-            np.zeros(size, dtype=np.int8),  # side
+            self.side,
             np.full(size, ROOT, dtype=np.uint32),  # up: the slot from a node to its parent
             np.empty(size, dtype=np.uint32),  # parent
             np.zeros(size, dtype=np.int32),  # depth, as it was at the time in stamp
@@ -36,7 +37,7 @@ class SearchTrees:
             np.empty(size + 1, dtype=np.uint32),  # orphans: a ring
             np.zeros(3, dtype=np.int64),  # the active ring's front and back, and the time
         )
-        _plant(self._graph, self._forests[0], self._queues)
+        _plant(self._graph, self.side, self._queues)
 
     def augment(self, budget: int) -> bool:
         """Augment for about `budget` steps. Returns whether the flow is now maximum."""
@@ -102,7 +103,7 @@ def _augment(graph: Arrays, forests: Arrays, queues: Arrays, budget: int) -> boo
                 continue
 
             # Augment: from a surplus down to the bridge, across it, and up to a deficit.
-            amount = room[bridge]
+            amount = np.int64(room[bridge])
             ends = (u, v) if own == SOURCE else (v, u)
             for half in range(2):
                 w = ends[half]
