@@ -72,6 +72,15 @@ def _row(name: str, program: tuple, accuracy: float = 10 * TOL) -> list[str]:
     return [name, f"{result.stats.oracle_calls:,}", duration(ours), *shown, ratio]
 
 
+def _slice(columns: int) -> list[str]:
+    random, cube = np.random.default_rng(0), co.BoxOracle([(0, 1)] * columns)
+    c, A = random.normal(size=columns), random.normal(size=(5, columns))
+    b = A @ random.random(columns)
+    seconds, result = timed(lambda: co.maximize_over_slice(c, cube, A, b, columns**0.5))
+    assert result.status == "within_tolerance"
+    return [f"{columns:,}", f"{result.stats.oracle_calls:,}", duration(seconds)]
+
+
 def tables() -> Iterator[Table]:
     header = ["Program", "Eigenvectors", "combopt", "SCS", "Clarabel", "Times faster"]
     rows = [_row(f"order {order:,}", co.datasets.random_sdp(order, 20)) for order in (500, 2000)]
@@ -82,6 +91,8 @@ def tables() -> Iterator[Table]:
         if (path := public_file(f"{name}.dat-s"))
     ]
     yield Table("SDPLIB", header, rows)
+    rows = [_slice(1000), _slice(100_000)]
+    yield Table("A cube sliced by five equations", ["Columns", "Oracle calls", "Time"], rows)
 
 
 if __name__ == "__main__":

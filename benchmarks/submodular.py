@@ -54,7 +54,7 @@ def _wolfe() -> list[object]:
         elif u == source or v == target:
             terms[inner[v if u == source else u]] += -capacity if u == source else capacity
     case = co.datasets.CutInstance(*np.array(arcs).T, terms)
-    ours, result = timed(lambda: co.minimize_submodular(case.function(), method="wolfe"))
+    ours, result = timed(lambda: co.minimize_submodular(case.function(), method="wolfe"), budget=6)
     theirs, (value, passes) = timed(lambda: textbook_wolfe(len(terms), *np.array(arcs).T, terms))
     assert value == result.value
     ratio = f"{theirs / ours:.1f}"

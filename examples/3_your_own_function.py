@@ -58,6 +58,6 @@ co.explain.plot_bounds([co.minimize_submodular(larger, method=m, trace=True) for
 # ## Exercises
 #
 # 1. Check by hand that the mean in `result.certificate.rounds[-1]` proves the bound.
-# 2. Change the fares so that the polytope is a triangle, and then a single point.
+# 2. Change the fares so that the polytope is a triangle. When is it a single point?
 # 3. Make the fare a square root. What do `status` and `which="minimal"` say now, and why?
 # 4. Each friend alone would lose by riding. What does that say about local search?

@@ -204,7 +204,7 @@ class Run:
             if is_due:
                 self._shown_at = time.perf_counter()
                 self._status.update(
-                    f"value {show(value)}, gap {show(distance(value, bound))}, "
+                    f"value {_brief(value)}, gap {_brief(distance(value, bound))}, "
                     f"{self.calls:,} oracle calls"
                 )
             if self._callback is not None:
@@ -222,6 +222,12 @@ def distance(value: Number, bound: Number) -> Number:
     if math.inf in (abs(value), abs(bound)):
         return math.inf
     return present(abs(Fraction(value) - Fraction(bound)), read_number(value, "the value")[1])
+
+
+def _brief(number: Number) -> str:
+    """Short enough for the progress line."""
+    text = show(number)
+    return text if len(text) < 16 or text.startswith("about") else f"{float(number):.8g}"
 
 
 def read_tolerance(value: object, name: str) -> float:

@@ -9,16 +9,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from combopt._exact import Floats
+from combopt._exact import Array, Floats
 from combopt.certificates.dyadic import as_floats
 from combopt.certificates.require import require
 from combopt.oracles.semidefinite import Program
 
 DENSE_UP_TO = 2500  # the order at which a dense factorization is still the quicker
-ROUNDING = 2**-47  # of a factorization, relative to the largest row sum of the terms
-# A ray computed in floats rules out only the solutions under some size. That must be this many
-# times what the data suggests.
-REMOTE = 1e8
+ROUNDING = 2**-47  # of a factorization, relative to the sum of each row's terms
+# A ray computed in floats is exact only for nearby data. Each of its sums may be off by this share
+# of its own terms, so that no large entry excuses an error among small ones.
+RAY_ERROR = 1e-9
+RAY_GAIN = 1e-6  # the share of its own terms that its objective must keep
 LARGEST = 1e75  # in y or X, so that no product with the data overflows
 
 
@@ -33,18 +34,15 @@ def products(program: Program, factors: Floats) -> Floats:
     return np.asarray(entries @ program.entries)
 
 
-def is_below(program: Program, coefficients: Floats, ceiling: float) -> bool:
-    """Whether this combination of C and the A[i] has no eigenvalue above the ceiling."""
+def is_below(program: Program, coefficients: Floats, ceilings: Array) -> bool:
+    """Whether this combination of C and the A[i] is below the diagonal matrix of `ceilings`."""
     from scipy.linalg.lapack import dpotrf
-    from scipy.sparse import coo_array, eye_array
+    from scipy.sparse import coo_array, diags_array
     from scipy.sparse.linalg import splu
 
-    terms = np.bincount(program.rows, abs(program.entries) @ np.abs(coefficients), program.order)
-    ceiling += ROUNDING * float(terms.max()) + np.finfo(float).tiny ** 0.5
     places, shape = (program.rows, program.columns), (program.order,) * 2
-    rest = ceiling * eye_array(program.order) - coo_array(
-        (program.entries @ coefficients, places), shape
-    )
+    combination = coo_array((program.entries @ coefficients, places), shape)
+    rest = diags_array(ceilings + np.finfo(float).tiny ** 0.5) - combination
     if program.order <= DENSE_UP_TO:
         return not dpotrf(rest.toarray(order="F"), overwrite_a=True)[1]
     try:
@@ -64,6 +62,17 @@ class Measures:
     primal_residual: float
     dual_residual: float
     error: float  # the least `tol` that they meet
+    infeasibility: float  # the least that X alone meets
+
+    def claims(self, tol: float) -> dict[str, float]:
+        """What a result may say. Short of `tol`, only feasible points give a value or a bound."""
+        return {
+            "value": self.value if self.infeasibility <= tol else -math.inf,
+            "bound": self.bound if self.error <= tol or not self.dual_residual else math.inf,
+            "dual_value": self.dual_value,
+            "primal_residual": self.primal_residual,
+            "dual_residual": self.dual_residual,
+        }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,25 +98,32 @@ class PrimalDual:
             products(program, self.factors),
         )
         require(0 <= self.excess <= LARGEST**3 and self.trace >= 0, "a limit is not a size")
-        require(is_below(program, np.append(1, -y), self.excess), "an eigenvalue exceeds its bound")
+        terms = abs(program.entries) @ np.append(1, np.abs(y))
+        ceilings = self.excess + ROUNDING * np.bincount(program.rows, terms, program.order)
+        require(is_below(program, np.append(1, -y), ceilings), "an eigenvalue exceeds its bound")
         residuals, dual = sums - program.b, float(program.b @ y)
         residual, scale = float(np.linalg.norm(residuals)), 1 + abs(value)
         roomy = not self.excess or self.trace >= 2 * (self.factors**2).sum()
         bound = dual + (self.trace * self.excess if self.excess else 0) if roomy else math.inf
         errors = [
             max(abs(bound - value), abs(dual - value), np.abs(y) @ np.abs(residuals)) / scale,
-            residual / (1 + np.linalg.norm(program.b)),
+            (np.abs(residuals) / (1 + np.abs(program.b))).max(initial=0),
             self.excess / (1 + program.norms[0]),
         ]
-        return Measures(float(value), dual, bound, residual, self.excess, float(np.max(errors)))
+        return Measures(
+            float(value),
+            dual,
+            bound,
+            residual,
+            self.excess,
+            float(np.max(errors)),
+            float(errors[1]),
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class DualRay:
-    """Proof that no X is feasible: ``sum(y[i] * A[i])`` is semidefinite, and b.y is negative.
-
-    If its eigenvalues dip below 0, it proves only that any feasible X has a remote trace.
-    """
+    """Proof that no X is feasible: ``sum(y[i] * A[i])`` is semidefinite, and b.y is negative."""
 
     y: Floats
     _program: Program = field(repr=False)
@@ -115,10 +131,10 @@ class DualRay:
     def holds(self) -> bool:
         """Whether the ray is as described."""
         program, y = self._program, as_floats(self.y, self._program.b.shape, "y", LARGEST)
-        gain = -float(program.b @ y)
-        dip = gain / (REMOTE * program.natural_trace)
-        is_clear = dip > ROUNDING * float(np.abs(y) @ program.norms[1:])
-        return is_clear and is_below(program, np.append(0, -y), dip)
+        terms = (abs(program.entries) @ np.append(0, np.abs(y))) * (program.rows == program.columns)
+        ceilings = RAY_ERROR * np.bincount(program.rows, terms, program.order)
+        gains = -(program.b @ y) > RAY_GAIN * (np.abs(program.b) @ np.abs(y))
+        return bool(gains) and is_below(program, np.append(0, -y), ceilings)
 
     def verify(self) -> None:
         """Raise `CertificateError` unless the proof holds."""
@@ -127,18 +143,19 @@ class DualRay:
 
 @dataclass(frozen=True, eq=False)
 class PrimalRay:
-    """Proof that a feasible program is unbounded: an X, as `factors`, with C.X > 0 and A[i].X = 0.
-
-    If those are not quite 0, it proves only that any feasible y is remote.
-    """
+    """Proof that a feasible program is unbounded: `factors` of an X with C.X > 0 and A[i].X = 0."""
 
     factors: Floats
     _program: Program = field(repr=False)
 
     def holds(self) -> bool:
         """Whether the ray is as described."""
-        gain, *sums = products(self._program, self.factors) / self._program.norms
-        return bool(gain > REMOTE * np.linalg.norm(sums) + ROUNDING * (self.factors**2).sum())
+        program, sums = self._program, products(self._program, self.factors)
+        lengths = np.linalg.norm(self.factors, axis=1)
+        terms = (lengths[program.rows] * lengths[program.columns]) @ abs(program.entries)
+        return bool(
+            sums[0] > RAY_GAIN * terms[0] and (abs(sums[1:]) <= RAY_ERROR * terms[1:]).all()
+        )
 
     def verify(self) -> None:
         """Raise `CertificateError` unless the proof holds."""

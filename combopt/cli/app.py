@@ -181,6 +181,13 @@ def explain(
     target: Annotated[str | None, typer.Option(help="For a cut.")] = None,
     first: Annotated[str | None, typer.Option(metavar="SPEC", help="For matroids.")] = None,
     second: Annotated[str | None, typer.Option(metavar="SPEC", help="For matroids.")] = None,
+    attribute: Annotated[
+        str | None, typer.Option("--capacity", "--weight", help="The edge attribute to use.")
+    ] = None,
+    directed: Directed = None,
+    format: Format = None,
+    header: Header = None,
+    encoding: Encoding = None,
     method: Annotated[str | None, typer.Option(help="The algorithm.")] = None,
     steps: Annotated[int, typer.Option(min=0, help="The most steps to print.")] = 40,
     pictures: Annotated[str | None, typer.Option(metavar="FOLDER", help="Save them here.")] = None,
@@ -194,7 +201,12 @@ def explain(
     from combopt.cli.explain import Request, explain
 
     with exit_status():
-        explain(Request(what, source, target, first, second, method, time_limit), steps, pictures)
+        reading = attribute, directed, format, header, encoding
+        explain(
+            Request(what, source, target, first, second, *reading, method, time_limit),
+            steps,
+            pictures,
+        )
 
 
 def main() -> None:

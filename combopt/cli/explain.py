@@ -6,15 +6,18 @@ from pathlib import Path
 from textwrap import fill
 from typing import Any
 
+import typer
+
 import combopt as co
 from combopt._errors import InputError
 from combopt.cli.flow import Flow
 from combopt.cli.intersect import Intersect
 from combopt.cli.job import Job
 from combopt.cli.sdp import Semidefinite
-from combopt.cli.session import Settings
+from combopt.cli.session import STOPPED, Settings
 from combopt.cli.submodular import Cut
 
+GRAPH_FLAGS = "source", "target", "first", "second", "weight", "directed", "header"
 WIDTH = 100  # of a printed line
 
 
@@ -63,13 +66,18 @@ class Request:
     target: str | None
     first: str | None
     second: str | None
+    weight: str | None
+    directed: bool | None
+    format: str | None
+    header: bool | None
+    encoding: str | None
     method: str | None
     time_limit: float | None
 
     def solve(self, what: str) -> co.Result:
         """The traced result."""
         if what in NAMED and not Path(what).exists():
-            self._refuse("a named instance", "source", "target", "first", "second")
+            self._refuse("a named instance", *GRAPH_FLAGS, "format", "encoding")
             _, method, solve = NAMED[what]
             return solve(method=self.method or method, time_limit=self.time_limit, trace=True)
         if what != "-" and not Path(what).exists():
@@ -80,14 +88,16 @@ class Request:
     def _job(self, file: str) -> Job:
         suffix = Path(file.lower().removesuffix(".gz")).suffix
         if suffix in (".min", ".dat-s"):
-            self._refuse(f"a {suffix} file", "source", "target", "first", "second")
-            return Flow(None, None) if suffix == ".min" else Semidefinite(1e-6, None, None)
+            self._refuse(f"a {suffix} file", *GRAPH_FLAGS)
+            given = self.format, self.encoding
+            return Flow(*given) if suffix == ".min" else Semidefinite(1e-6, *given)
+        reading = self.directed, self.format, self.header, self.encoding
         if self.first is None and self.second is None:
-            return Cut(self.source, self.target, None, "minimal", None, None, None, None)
+            return Cut(self.source, self.target, self.weight, "minimal", *reading)
         if self.first is None or self.second is None:
             raise InputError("give both --first and --second")
         self._refuse("a matroid intersection", "source", "target")
-        return Intersect(self.first, self.second, None, False, None, False, None, None, None, None)
+        return Intersect(self.first, self.second, self.weight, False, None, False, *reading)
 
     def _refuse(self, problem: str, *flags: str) -> None:
         for flag in flags:
@@ -112,6 +122,8 @@ def explain(request: Request, most: int, folder: str | None) -> None:
     print(f"\n{fill(co.explain.describe(result), WIDTH)}")
     if folder is not None:
         _save_pictures(result, Path(folder))
+    if result.reason:
+        raise typer.Exit(STOPPED)
 
 
 def _save_pictures(result: co.Result, folder: Path) -> None:

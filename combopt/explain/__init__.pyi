@@ -7,6 +7,7 @@ from .narration import narrate as narrate
 from .networks import plot_cut as plot_cut
 from .networks import plot_exchange_graph as plot_exchange_graph
 from .networks import plot_flow as plot_flow
+from .networks import plot_path as plot_path
 from .networks import plot_segmentation as plot_segmentation
 from .orders import plot_buckets as plot_buckets
 from .orders import plot_dag as plot_dag

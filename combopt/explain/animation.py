@@ -7,13 +7,14 @@ from typing import Any
 
 from combopt._errors import InputError
 from combopt.algorithms.convex.search import CutStep
+from combopt.algorithms.flow.steps import PathStep
 from combopt.algorithms.matroid.steps import AugmentationStep
 from combopt.algorithms.result import Result
 from combopt.algorithms.sfm.steps import PhaseStep, WolfeStep
 from combopt.explain.bounds import plot_bounds
 from combopt.explain.canvas import SIZE, Axes
 from combopt.explain.geometry import plot_cutting_planes, plot_wolfe
-from combopt.explain.networks import plot_cut, plot_exchange_graph, plot_flow
+from combopt.explain.networks import plot_cut, plot_exchange_graph, plot_flow, plot_path
 from combopt.explain.orders import plot_buckets, plot_dag, plot_lattice
 from combopt.explain.words import steps_of
 
@@ -23,6 +24,7 @@ STEPWISE: dict[Plot, type] = {
     plot_dag: PhaseStep,
     plot_buckets: PhaseStep,
     plot_exchange_graph: AugmentationStep,
+    plot_path: PathStep,
     plot_wolfe: WolfeStep,
     plot_cutting_planes: CutStep,
 }
@@ -90,7 +92,7 @@ def animate(
     seconds : float
         For each frame.
     """
-    from matplotlib.animation import FuncAnimation
+    from matplotlib.animation import FuncAnimation, writers
 
     plot = plot or next((each for each in STEPWISE if _drawn(each, result, 0)), None)
     if plot is None:
@@ -106,6 +108,8 @@ def animate(
         return [plot(result, frame, ax=figure.subplots())]
 
     writer = {".gif": "pillow", ".html": "html"}.get(Path(path).suffix.lower(), "ffmpeg")
+    if not writers.is_available(writer):
+        raise InputError(f"{path}: this format needs ffmpeg, and .gif and .html do not")
     animation = FuncAnimation(figure, draw, count, interval=1000 * seconds)
     if writer == "html":
         Path(path).write_text(animation.to_jshtml(), encoding="utf-8")

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
-from combopt._exact import Number, to_float
+from combopt._exact import Number
 from combopt.algorithms.result import Result
 from combopt.algorithms.run import distance
 from combopt.explain.canvas import BLUE, GREEN, ORANGE, PINK, RED, Axes, axes, finish
-from combopt.explain.words import steps_of
+from combopt.explain.words import plottable, steps_of
 
 STYLES = (
     (BLUE, "-", "o"),
@@ -63,4 +63,4 @@ def plot_bounds(
 def _height(number: Number, positive: bool) -> float:
     if number in (math.inf, -math.inf) or (positive and not number):
         return math.nan
-    return to_float(number)  # type: ignore[arg-type]
+    return plottable(number)

@@ -29,6 +29,8 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY = (
 )
 GREY, PALE_BLUE, PALE_ORANGE, WHITE = "#8C8C8C", "#CFE6F5", "#FBE3B0", "#FFFFFF"
 SIZE = (6.4, 4.8)  # inches
+BORDERS: tuple[Any, Any] = {"ec": "black", "lw": 0.6}, {"ec": RED, "lw": 2.2}
+SMALLEST_FONT = 4
 MAX_NODES = 80  # more could not be read
 
 Places = Mapping[Any, Sequence[float]]
@@ -78,9 +80,9 @@ class Edge:
     text: str = ""
 
 
-def swatch(colour: str, meaning: str) -> Patch:
+def swatch(colour: str, meaning: str, marked: bool = False) -> Patch:
     """A kind of node's entry in a legend."""
-    return Patch(facecolor=colour, edgecolor="black", linewidth=0.6, label=meaning)
+    return Patch(facecolor=colour, label=meaning, **BORDERS[marked])
 
 
 def require_small(count: int, what: str) -> None:
@@ -97,12 +99,13 @@ def draw_graph(
     *,
     directed: bool = True,
     bend: float = 0.0,
+    marked: Sequence[Any] = (),
 ) -> list[Line2D]:
     """Draw nodes, each a text and a colour, and edges. Returns the strokes' legend entries."""
     font = 10 if len(nodes) <= 16 else 8 if len(nodes) <= 40 else 6
     boxes = {}
     for node, (text, colour) in nodes.items():
-        box = {"boxstyle": "round,pad=0.35", "fc": colour, "ec": "black", "lw": 0.6}
+        box = {"boxstyle": "round,pad=0.35", "fc": colour, **BORDERS[node in marked]}
         style: dict[str, Any] = {
             "ha": "center",
             "va": "center",
@@ -132,7 +135,21 @@ def draw_graph(
         ylim=(low[1] - margin[1], high[1] + margin[1]),
     )
     ax.set_axis_off()
+    _shrink_until_apart(list(boxes.values()), font)
     return [stroke.handle() for stroke in dict.fromkeys(e.stroke for e in edges) if stroke.meaning]
+
+
+def _shrink_until_apart(texts: list[Any], font: float) -> None:
+    """The margin allows for the boxes, and for the room that a legend will take."""
+    while font > SMALLEST_FONT:
+        extents = [
+            text.get_window_extent().expanded(1.08, 1.25).padded(0.7 * font) for text in texts
+        ]
+        if all(extent.count_overlaps(extents) <= 1 for extent in extents):
+            return
+        font -= 0.5
+        for text in texts:
+            text.set_fontsize(font)
 
 
 class _Arrow(FancyArrowPatch):

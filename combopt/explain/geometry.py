@@ -13,7 +13,7 @@ from combopt.algorithms.result import Result
 from combopt.algorithms.sfm.results import MinimumResult
 from combopt.algorithms.sfm.steps import WolfeStep
 from combopt.explain.canvas import BLUE, GREEN, GREY, ORANGE, PALE_BLUE, RED, Axes, axes, finish
-from combopt.explain.words import block, position, steps_of
+from combopt.explain.words import block, plottable, position, steps_of
 from combopt.oracles.ground import ranks
 
 # Two perpendicular directions within a plane on which three coordinates have a fixed sum.
@@ -57,8 +57,10 @@ def plot_cutting_planes(
             + np.column_stack([np.cos(angles), np.sin(angles)])[:, : now.axes.shape[1]] @ now.axes.T
         )
     view = np.vstack([region, now.point]) if zoom else box
-    middle, radius = (view.max(axis=0) + view.min(axis=0)) / 2, np.ptp(view, axis=0).max() / 2 or 1
-    radius *= 1.6 if zoom else 1.12
+    middle, radius = (view.max(axis=0) + view.min(axis=0)) / 2, np.ptp(view, axis=0) / 2
+    # The picture is a square, whatever the shape of the box.
+    sides = np.where(now.box.upper > now.box.lower, now.box.upper - now.box.lower, 1)
+    radius = sides * ((radius / sides).max() or 1) * (1.6 if zoom else 1.12)
 
     ax.fill(*box.T, fill=False, color="black", lw=0.8)
     ax.fill(*region.T, fc=PALE_BLUE, ec=BLUE, lw=1.5, label="region", zorder=0.5)
@@ -72,9 +74,7 @@ def plot_cutting_planes(
         ax.plot(*points.T, ".", color="black", ms=4, label="earlier centres")
     ax.plot(*now.point, "o", color=ORANGE, mec="black", ms=8, label="centre", zorder=5)
     limits = np.column_stack([middle - radius, middle + radius])
-    ax.set(
-        xlim=limits[0], ylim=limits[1], aspect="equal", xlabel="first coordinate", ylabel="second"
-    )
+    ax.set(xlim=limits[0], ylim=limits[1], box_aspect=1, xlabel="first coordinate", ylabel="second")
     ax.locator_params(nbins=5)
     return finish(ax, f"{result.method}: query {at + 1} of {len(steps)}")
 
@@ -98,7 +98,7 @@ def _line(
     ax: Axes,
     cut: Cut,
     middle: Floats,
-    radius: float,
+    radius: Floats,
     colour: str,
     dashes: str,
     label: str,
@@ -107,7 +107,7 @@ def _line(
     if length := np.linalg.norm(cut.normal):
         normal = cut.normal / length
         foot = middle + normal * (cut.offset / length - normal @ middle)
-        ends = foot + np.outer([-2, 2], [-normal[1], normal[0]]) * radius
+        ends = foot + np.outer([-2, 2], [-normal[1], normal[0]]) * radius.max()
         is_new = label not in ax.get_legend_handles_labels()[1]
         ax.plot(*ends.T, color=colour, ls=dashes, lw=width, label=label * is_new)
 
@@ -128,6 +128,9 @@ def plot_wolfe(result: MinimumResult, step: int = -1, *, ax: Axes | None = None)
     matplotlib Axes
     """
     steps = [s for s in steps_of(result, WolfeStep, "the method 'wolfe'") if len(s.blocks) == 3]
+    plottable(
+        max(abs(entry) for each in steps for entry in each.point + each.vertex) if steps else 0
+    )
     if len(result.mask) != 3 or not steps:
         raise InputError("this picture is for three elements that no constraint ties")
     at, ax, orders = (

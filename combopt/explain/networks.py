@@ -9,6 +9,7 @@ import numpy as np
 from combopt._errors import InputError
 from combopt._exact import present
 from combopt.algorithms.flow.results import FlowResult
+from combopt.algorithms.flow.steps import PathStep
 from combopt.algorithms.matroid.job import MAX_TRACED
 from combopt.algorithms.matroid.steps import AugmentationStep
 from combopt.algorithms.result import Result, SetResult
@@ -73,7 +74,7 @@ def plot_cut(result: CutResult, *, pos: Places | None = None, ax: Axes | None = 
 
 
 def plot_flow(result: FlowResult, *, pos: Places | None = None, ax: Axes | None = None) -> Axes:
-    """Draw a flow on its graph, with each edge's amount over its capacity, and each node's price.
+    """Draw a flow on its graph, with each edge's amount, capacity and cost, and each node's price.
 
     Parameters
     ----------
@@ -97,10 +98,54 @@ def plot_flow(result: FlowResult, *, pos: Places | None = None, ax: Axes | None 
         limit = "∞" if problem.no_upper[k] else number(present(problem.upper[k], problem.kind))
         stroke = Stroke("in use", canvas.BLUE, 1.8) if amount else Stroke("empty", dashes=":")
         stroke = Stroke("full", canvas.RED, 3) if amount and number(amount) == limit else stroke
-        text = f"{number(amount)} of {limit}" * is_small
+        cost = number(present(problem.costs[k], problem.costs.kind))
+        text = f"{number(amount)} of {limit}\nat {cost}" * is_small
         edges.append(Edge(int(graph.tails[k]), int(graph.heads[k]), stroke, text))
     handles = canvas.draw_graph(ax, places, nodes, edges)
-    return canvas.finish(ax, f"A flow of the value {number(result.value)}", handles)
+    return canvas.finish(ax, f"A flow that costs {number(result.value)}", handles)
+
+
+def plot_path(
+    result: FlowResult, step: int = -1, *, pos: Places | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw one augmenting path of a submodular flow on its graph, with its exchanges.
+
+    Parameters
+    ----------
+    result : FlowResult
+        Of ``method="augmenting"`` with ``trace=True``.
+    step : int
+    pos : mapping, optional
+        The place of each node.
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    steps = steps_of(result, PathStep, "the augmenting method for flows")
+    at, graph = position(step, len(steps), "step"), result._problem.edges
+    now, index, places = steps[at], graph.nodes.index, _layout(graph, pos)
+    ends = {now.path[0]: canvas.PALE_BLUE, now.path[-1]: canvas.PALE_ORANGE}
+    nodes = {k: (name(v), ends.get(v, canvas.WHITE)) for v, k in index.items()}
+    strokes = (
+        Stroke("along or against an edge", canvas.RED, 2.6),
+        Stroke("exchange", canvas.GREEN, 2.6, "--"),
+    )
+    edges = [
+        Edge(u, v, Stroke("edge"))
+        for u, v in zip(graph.tails.tolist(), graph.heads.tolist(), strict=True)
+    ]
+    edges += [
+        Edge(index[u], index[v], strokes[(u, v) in now.exchanges]) for u, v in pairwise(now.path)
+    ]
+    ax = canvas.axes(ax)
+    handles: list[Any] = canvas.draw_graph(ax, places, nodes, edges)
+    handles += [
+        canvas.swatch(canvas.PALE_BLUE, "must send more"),
+        canvas.swatch(canvas.PALE_ORANGE, "must send less"),
+    ]
+    return canvas.finish(ax, f"Path {at + 1} of {len(steps)} carries {number(now.amount)}", handles)
 
 
 def plot_exchange_graph(result: Result, step: int = -1, *, ax: Axes | None = None) -> Axes:
@@ -117,7 +162,7 @@ def plot_exchange_graph(result: Result, step: int = -1, *, ax: Axes | None = Non
     -------
     matplotlib Axes
     """
-    steps = steps_of(result, AugmentationStep, "augmenting paths, if greedy alone falls short")
+    steps = steps_of(result, AugmentationStep, "augmenting")
     at = position(step, len(steps), "step")
     now = steps[at]
     if len(now.ground) > MAX_TRACED:
@@ -141,7 +186,8 @@ def plot_exchange_graph(result: Result, step: int = -1, *, ax: Axes | None = Non
     colours = {0: canvas.PALE_ORANGE, 1: canvas.WHITE, 2: canvas.PALE_BLUE}
     nodes = {x: (name(x), colours[k]) for x, k in zip(now.ground, columns, strict=True)}
     ax = canvas.axes(ax)
-    handles: list[Any] = canvas.draw_graph(ax, places, nodes, edges)
+    handles: list[Any] = canvas.draw_graph(ax, places, nodes, edges, marked=now.path)
+    handles.append(canvas.swatch(canvas.WHITE, "on the path", marked=True))
     handles.append(canvas.swatch(canvas.PALE_BLUE, "in the common set"))
     handles += [canvas.swatch(canvas.PALE_ORANGE, "held by one matroid")] * bool(now.surplus)
     return canvas.finish(ax, f"The exchange graph: augmentation {at + 1} of {len(steps)}", handles)

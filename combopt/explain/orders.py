@@ -15,6 +15,7 @@ from combopt.explain import canvas
 from combopt.explain.canvas import Axes, Edge, Stroke
 from combopt.explain.words import block, braces, counted, listing, number, position, steps_of
 
+LINE = 52  # characters across a picture, less the gaps
 KNOWN, NEW = Stroke("known arc"), Stroke("new arc", canvas.RED, 2.4)
 
 
@@ -57,11 +58,12 @@ def plot_dag(result: Result, phase: int = 0, *, ax: Axes | None = None) -> Axes:
         "now in": (found and found.inside, canvas.PALE_BLUE),
         "now out": (found and found.outside, canvas.PALE_ORANGE),
     }
+    places = _downward(graph)
     colours = {b: colour for b in graph for own, colour in fates.values() if own and b <= own}
-    nodes = {b: (_wrapped(b, block(b)), colours.get(b, canvas.WHITE)) for b in graph}
+    nodes = {b: (_wrapped(b, block(b), places), colours.get(b, canvas.WHITE)) for b in graph}
     edges = [Edge(a, b, KNOWN if start.dag.has_edge(a, b) else NEW) for a, b in graph.edges]
     ax = canvas.axes(ax)
-    handles: list[Any] = canvas.draw_graph(ax, _downward(graph), nodes, edges, bend=0.12)
+    handles: list[Any] = canvas.draw_graph(ax, places, nodes, edges, bend=0.12)
     handles += [canvas.swatch(colour, fate) for fate, (own, colour) in fates.items() if own]
     return canvas.finish(ax, f"{title}: the DAG", handles)
 
@@ -76,8 +78,10 @@ def _downward(graph: Any) -> canvas.Places:
     }
 
 
-def _wrapped(labels: Collection[Any], text: str) -> str:
-    return fill(text, 18) if len(labels) > 1 else text
+def _wrapped(node: Collection[Any], text: str, places: canvas.Places) -> str:
+    """Broken into lines that suit the number of nodes beside it."""
+    beside = sum(place[1] == places[node][1] for place in places.values())
+    return fill(text, LINE // beside, break_long_words=False) if len(node) > 1 else text
 
 
 def plot_buckets(result: Result, phase: int = 0, *, ax: Axes | None = None) -> Axes:
@@ -137,12 +141,14 @@ def plot_lattice(lattice: Lattice, *, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(lattice, Lattice):
         raise InputError(f"expected the result of all_minimizers, not {type(lattice).__name__}")
+    if lattice.reason:
+        raise InputError("the solver stopped before it knew every minimizer")
     sets, blocks = list(islice(lattice, canvas.MAX_NODES + 1)), list(lattice.dag)
     canvas.require_small(len(sets), "minimizers")
     covers = [(s, s | b) for s in sets for b in blocks if not b <= s and s | b in sets]
     places = canvas.in_layers(sets, covers, [sum(b <= s for b in blocks) for s in sets])
     ends = {lattice.minimal: canvas.PALE_BLUE, lattice.maximal: canvas.PALE_ORANGE}
-    nodes = {s: (_wrapped(s, braces(s)), ends.get(s, canvas.WHITE)) for s in sets}
+    nodes = {s: (_wrapped(s, braces(s), places), ends.get(s, canvas.WHITE)) for s in sets}
     ax = canvas.axes(ax)
     canvas.draw_graph(ax, places, nodes, [Edge(*pair, Stroke()) for pair in covers], directed=False)
     handles = [

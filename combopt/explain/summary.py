@@ -204,6 +204,8 @@ def _(result: SliceResult) -> tuple[str, str]:
 
 @_tell.register
 def _(result: SDPResult) -> tuple[str, str]:
+    if result.value == -np.inf:
+        return "There is no feasible X yet.", ""
     dip = f" but for {result.dual_residual:.2g}" * bool(result.dual_residual)
     return (
         f"An X of rank at most {result.factors.shape[1]} has the value {number(result.value)}, "

@@ -1,5 +1,6 @@
 """The user's sets and numbers, as a sentence or a picture has them."""
 
+import math
 from collections.abc import Collection, Iterable
 from typing import Any, TypeVar
 
@@ -9,6 +10,7 @@ from combopt.algorithms.result import Result
 from combopt.oracles.ground import in_stable_order
 
 T = TypeVar("T")
+LARGEST = 10**150
 
 
 def name(label: Any) -> str:
@@ -41,6 +43,13 @@ def number(value: Number) -> str:
     return f"about {float(value):.6g}"
 
 
+def plottable(value: Number) -> float:
+    """A number as a coordinate."""
+    if value not in (math.inf, -math.inf) and not -LARGEST < value < LARGEST:
+        raise InputError(f"{show(value)} is too large to draw")
+    return float(value)
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     """So many things."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
@@ -54,7 +63,7 @@ def steps_of(result: Result, kind: type[T], source: str) -> list[T]:
         raise InputError("the result has no steps: solve again with trace=True")
     steps = [step for step in result.trace if isinstance(step, kind)]
     if not steps and source:
-        raise InputError(f"the result has no such steps, which come from {source}")
+        raise InputError(f"this picture needs a step of {source}, and the run made none")
     return steps
 
 

@@ -79,7 +79,9 @@ def test_lanczos_is_checked(monkeypatch, sparse_check, lanczos_errs):
         (co.InfeasibleError, np.eye(2), [unit(2, 0, 0)], [-1]),  # and so is the dual
         (co.InfeasibleError, np.eye(2), [np.eye(2), np.eye(2)], [1, 2]),
         (co.UnboundedError, np.eye(2), [unit(2, 0, 1)], [1]),
+        (co.InfeasibleError, np.eye(2), [unit(2, 0, 0), unit(2, 1, 1)], [-1, 10**8]),
         (co.UnboundedError, np.eye(2), [], []),
+        (co.UnboundedError, np.eye(2), [unit(2, 0, 0)], [1]),
     ],
 )
 def test_rays(error, C, A, b):
@@ -107,13 +109,36 @@ def test_stopping_early_gives_a_true_bound():
         result.verify()
 
 
+@pytest.mark.parametrize(
+    ("C", "A", "b", "value"),
+    [
+        ([1, 1], [[1, 10**7]], [1], 1),
+        ([1, 1], [[1, 10**9]], [1], 1),
+        ([-1, -1], [[1, -(10**8)]], [1], -1),
+        ([0, 0, -1], [[1, 0, 0], [30000, -1, 0], [0, 30000, -1]], [1, 0, 0], -9e8),
+        ([1, -1], [[1, -1]], [1], 1),
+        ([1, -1, -1], [[1, -1, 1]], [1], 1),
+    ],
+)
+def test_badly_scaled_programs_and_duals_without_an_interior(C, A, b, value):
+    result = co.solve_sdp(np.diag(C), list(map(np.diag, A)), b)
+    assert (result.status, result.value) == ("within_tolerance", pytest.approx(value, rel=1e-5))
+
+
+def test_a_trace_that_is_still_too_small_bounds_nothing():
+    far = co.solve_sdp(unit(2, 0, 1), [np.diag([1, 1e-8])], [1], time_limit=0)
+    assert far.value == -np.inf
+    assert far.bound >= 1e4
+    with pytest.raises(co.CertificateError):
+        replace(far, bound=far.dual_value + far.certificate.trace * far.dual_residual).verify()
+
+
 def test_no_altered_certificate_proves_a_wrong_value():
     rng, result = random.Random(0), co.solve_sdp(*pentagon())
     for _ in range(300):
         proof = mutated(result.certificate, rng)
         try:
-            found = vars(proof.measure(result._program))
-            found.pop("error")
+            found = proof.measure(result._program).claims(1e-6)
             replace(result, certificate=proof, **found).verify()
         except co.CertificateError:
             continue

@@ -260,6 +260,14 @@ def test_exchange_capacity_and_membership(seed):
             co.exchange_capacity(f, beyond, u, v)
 
 
+def test_a_greedy_vertex_in_floats_is_a_base():
+    cut = co.CutFunction.from_arrays(3, [0, 1], [1, 2], [1 / 3, 1 / 70])
+    for f in cut, co.SetFunction(lambda s: 1e9 * math.sqrt(len(s)), 3):
+        x = co.greedy_vertex(f, range(3))
+        assert co.base_membership(f, x).inside
+        assert co.exchange_capacity(f, x, 1, 0).value == pytest.approx(brute_capacity(f, x, 1, 0))
+
+
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", range(4))
 def test_polymatroid_intersection(method, seed):

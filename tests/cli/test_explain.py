@@ -14,6 +14,13 @@ def test_each_named_instance_is_listed_and_told(combopt, name):
     assert combopt("explain", name, "--steps", 4).output.startswith("   1. ")
 
 
+@pytest.mark.parametrize("name", ["three-scales", "kinked-bowl"])
+def test_a_stopped_run_says_so(combopt, name):
+    assert (
+        "stopped" in combopt("explain", name, "--time-limit", 0, "--pictures", "p", status=4).output
+    )
+
+
 def test_pictures_are_saved(combopt):
     combopt("explain", "three-friends", "--pictures", "out/deep")
     assert Path("out/deep/wolfe_01.png").read_bytes().startswith(b"\x89PNG")
@@ -22,7 +29,12 @@ def test_pictures_are_saved(combopt):
 @pytest.mark.parametrize(
     ("name", "text", "flags", "words"),
     [
-        ("g.csv", EDGES, "--source a --target c --method wolfe", "cheapest cut"),
+        (
+            "g.csv",
+            EDGES,
+            "--source a --target c --capacity colour --undirected --method wolfe",
+            "cheapest cut",
+        ),
         ("g.csv", EDGES, "--first graphic --second partition:colour", "both matroids"),
         ("f.min", MIN_COST, "--method augmenting", "Send"),
         ("p.dat-s", SDPA, "--steps 2", "more, which --steps shows"),

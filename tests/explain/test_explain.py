@@ -18,6 +18,9 @@ SOLVERS = {
         for method in ("wolfe", "weakly", "strongly", "volume")
     },
     "lattice": lambda **o: co.all_minimizers(datasets.three_scales(), method="strongly", **o),
+    "fruit": lambda **o: co.all_minimizers(
+        co.CutFunction(nx.empty_graph(["apple", "banana", "cherry", "damson"])), **o
+    ),
     "partition": lambda **o: co.principal_partition(datasets.three_friends(), **o),
     "densest": lambda **o: co.densest_subgraph(nx.lollipop_graph(4, 2), **o),
     "symmetric": lambda **o: co.minimize_symmetric(co.CutFunction(nx.cycle_graph(5)), **o),
@@ -35,7 +38,7 @@ SOLVERS = {
     "sdp": lambda **o: co.solve_sdp([[2, 1], [1, 3]], [np.eye(2)], [1], **o),
     "rainbow": lambda **o: co.rainbow_forest(datasets.coloured_roads(), **o),
     "matching": lambda **o: co.bipartite_matching(nx.Graph([(1, 2), (0, 1), (2, 3)]), **o),
-    "cover": lambda **o: co.forest_cover(nx.complete_graph(6), **o),
+    "cover": lambda **o: co.forest_cover(nx.petersen_graph(), **o),
     "flow": lambda **o: co.submodular_flow(*datasets.shared_river(), **o),
     "ordinary": lambda **o: co.min_cost_flow(
         datasets.pipeline(), demand={"well": -3, "town": 3}, **o
@@ -83,7 +86,9 @@ def test_labels_stay_text():
         ("lattice", {"dag", "buckets", "lattice", "bounds"}),
         ("ellipsoid", {"cutting_planes", "bounds"}),
         ("rainbow", {"exchange_graph"}),
-        ("flow", {"flow", "bounds"}),
+        ("flow", {"flow", "path", "bounds"}),
+        ("fruit", {"lattice"}),
+        ("cover", {"exchange_graph"}),
     ],
 )
 def test_the_right_pictures_are_drawn_and_no_two_nodes_overlap(name, expected):
@@ -106,6 +111,13 @@ def test_the_region_drawn_holds_the_minimum_and_shrinks():
         x, y = region.get_xy().T
         areas.append(abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2)
     assert areas[0] == 4 > 4 * areas[1] > 16 * areas[2]
+
+
+def test_numbers_beyond_floats_are_not_drawn():
+    result = co.minimize_submodular(10**400 * datasets.three_friends(), method="wolfe", trace=True)
+    assert not list(explain.pictures(result))
+    with pytest.raises(co.InputError, match="too large"):
+        explain.plot_wolfe(result)
 
 
 def test_an_animation_has_a_frame_for_each_step(tmp_path):

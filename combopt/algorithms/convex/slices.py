@@ -1,5 +1,6 @@
 """A linear objective over a convex set cut by a few equations, in a variable for each equation."""
 
+import inspect
 import math
 from dataclasses import dataclass, field
 from typing import Any
@@ -101,6 +102,8 @@ def maximize_over_slice(
     """
     run, choice = Run(time_limit, callback, progress, trace), EngineChoice(engine, leverage, seed)
     require_callable(oracle, "oracle")
+    if second_order:
+        _require_two_arguments(oracle)
     tol, radius = read_tolerance(tol, "tol"), read_tolerance(radius, "radius")
     c, b = read_vector(c, "c"), read_vector(b, "b")
     lam = tol / (4 * radius**2) if second_order else 0.0
@@ -128,6 +131,15 @@ def maximize_over_slice(
         _problem=problem,
         _tol=tol,
     )
+
+
+def _require_two_arguments(oracle: LinearOracle) -> None:
+    try:
+        inspect.signature(oracle).bind(None, None)
+    except TypeError:
+        raise InputError("with second_order=True, the oracle must take (direction, lam)") from None
+    except ValueError:  # it has no signature to look at
+        pass
 
 
 def _read_rows(matrix: Any, shape: tuple[int, int]) -> Any:

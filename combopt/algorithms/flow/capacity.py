@@ -22,17 +22,19 @@ from combopt.oracles.modular import less_modular
 from combopt.oracles.set_function import SetFunction, labelled, unlabelled
 from combopt.oracles.tables import read_column
 
+ROUNDING = Fraction(1, 2**48)  # of a coordinate in floats, relative to the largest
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Membership(MinimumResult):
     """Whether a point is in the base polytope. `value` is the least slack, and `set` has it."""
 
-    _tol: float = field(repr=False)
+    _allowance: Fraction = field(repr=False)
 
     @property
     def violated(self) -> frozenset[Hashable] | None:
         """A set that the point gives too much, or the ground set if its total is wrong."""
-        allowance = Fraction(0 if self._oracle.exact else self._tol)
+        allowance = self._allowance
         if Fraction(self.value) < -allowance:
             return self.set
         total = self._oracle.value(np.ones(len(self._ground), dtype=bool))
@@ -67,6 +69,7 @@ def base_membership(f: SetFunction, x: Any, **options: Any) -> Membership:
     ----------
     f : SetFunction
     x : mapping or array
+        If it is in floats, as a greedy vertex may be, it is allowed their rounding.
     **options
         Those of `minimize_submodular`.
 
@@ -81,8 +84,13 @@ def base_membership(f: SetFunction, x: Any, **options: Any) -> Membership:
     >>> co.base_membership(f, [1, 1, 0]).inside, co.base_membership(f, [2, 0, 0]).violated
     (True, frozenset({'a'}))
     """
-    result = minimize_submodular(_slack(f, x), **options)
-    return Membership(**vars(result), _tol=options.get("tol", DEFAULT_TOL))
+    ground, oracle = unlabelled(f)
+    point = read_column(x, ground, "coordinate")[0]
+    result = minimize_submodular(_slack(f, point), **options)
+    allowance = Fraction(0 if oracle.exact else options.get("tol", DEFAULT_TOL))
+    if point.kind is Kind.FLOAT:
+        allowance += ROUNDING * len(point) * point.largest()
+    return Membership(**vars(result), _allowance=allowance)
 
 
 def exchange_capacity(
@@ -131,18 +139,21 @@ def exchange_capacity(
     if (violated := member.violated) is not None:
         nodes = quote([label for label in f.ground if label in violated])
         raise InputError(f"x is not in the base polytope: it breaks the limit on {{{nodes}}}")
+    ground = unlabelled(f)[0]
+    ground.positions([u, v], "the exchange")
     try:
-        return minimize_submodular(_slack(f, x), include=[u], exclude=[v], **options)
+        slack = _slack(f, read_column(x, ground, "coordinate")[0])
+        return minimize_submodular(slack, include=[u], exclude=[v], **options)
     except InfeasibleError as error:
         raise UnboundedError(
             f"no set limits what {v!r} can give {u!r}", error.certificate
         ) from None
 
 
-def _slack(f: SetFunction, x: Any) -> SetFunction:
+def _slack(f: SetFunction, x: Numbers) -> SetFunction:
     ground, oracle = unlabelled(f)
     empty = oracle.value(np.zeros(len(ground), dtype=bool))
-    return labelled(ground, less_modular(oracle, read_column(x, ground, "coordinate")[0], empty))
+    return labelled(ground, less_modular(oracle, x, empty))
 
 
 def _shown(capacity: Rational | float, kind: Kind) -> Any:

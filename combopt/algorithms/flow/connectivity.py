@@ -109,7 +109,7 @@ def cheapest_orientation(
     kept, turned = (_directed_costs(read, cost, backwards) for backwards in (False, True))
     leaving = CutOracle(Graph(edges), None, "weight")
     problem = _problem(edges, turned + kept.scaled(-1), leaving, k)
-    complaint = f"fewer than {2 * k} edges"
+    complaint = f"are fewer than {2 * k} edges"
     job = Job(problem, run, Scale(offset=kept.total()))
     return Orientation(**_solve(job, Fraction(1, 2), complaint))
 
@@ -154,7 +154,7 @@ def minimum_dijoin(
         raise InputError("a dijoin needs a directed graph")
     closed = CutOracle(Graph(read.edges, entries=[np.inf] * len(read.edges)), "weight", "weight")
     problem = _problem(read.edges, read.numbers(weight, "weight")[0], closed, 1)
-    return Dijoin(**_solve(Job(problem, run), 1, "no arc"))
+    return Dijoin(**_solve(Job(problem, run), 1, "is no arc"))
 
 
 def _directed_costs(graph: Graph, cost: Any, backwards: bool) -> Numbers:
@@ -192,7 +192,7 @@ def _solve(job: Job, everywhere: Rational, complaint: str) -> dict[str, Any]:
             job.run.report(job.standing)
             if not base.is_unlimited(u, v) and (cut := base.least_cut(u, v)).bound() < 0:
                 side = cut.source_side(maximal=False)
-                message = f"there is {complaint} between {{{quote(nodes.pick(side))}}} and the rest"
+                message = f"there {complaint} between {{{quote(nodes.pick(side))}}} and the rest"
                 raise InfeasibleError(message, ViolatedSet(side, job.problem))
         _make_whole(base)
         solve_by_augmenting(job, base, job.potentials)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from combopt._errors import InputError, quote
+from combopt._errors import InfeasibleError, InputError, quote
 from combopt._exact import Number, Numbers, present, show
 from combopt.algorithms.cutting_plane.choice import EngineChoice
 from combopt.algorithms.flow.job import Scale
@@ -115,4 +115,9 @@ def polymatroid_intersection(
     costs = gains.with_numerators(np.append(-gains.numerators, zeros.numerators[size:]))
     edges, limits = Edges(nodes, tails, heads, True), Sum(len(nodes), terms, -wholes[1])
     problem = FlowProblem(edges, costs, zeros, zeros, ~unlimited, unlimited, limits)
-    return PolymatroidResult(**solve(problem, chosen, run, Scale(sign=-1), resume), _ground=ground)
+    try:
+        fields = solve(problem, chosen, run, Scale(sign=-1), resume)
+    except InfeasibleError as error:
+        message = "f or g is negative on some set, so that not even 0 lies under both"
+        raise InfeasibleError(message, error.certificate) from None
+    return PolymatroidResult(**fields, _ground=ground)

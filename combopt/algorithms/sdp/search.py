@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from combopt._errors import CertificateError, InfeasibleError, UnboundedError
-from combopt._exact import Floats
+from combopt._exact import Floats, Mask
 from combopt.algorithms.convex.dual import BINDING, GROWTH, MAX_GROWTHS, Mixture, descend
 from combopt.algorithms.convex.search import Tangent
 from combopt.algorithms.cutting_plane.choice import EngineChoice
@@ -22,6 +22,7 @@ from combopt.oracles.semidefinite import Program
 
 FIRST_REACH = 10  # of y, and of the trace over the root of the order, in their natural units
 AIM = 0.25  # the share of the tolerance that the search aims for
+ROOM = 2.5  # times K is the trace up to which a bound is claimed, if y is not quite feasible
 SLACK = 0.02  # the share of the present gap that an eigenvalue's error may cost
 
 
@@ -74,10 +75,9 @@ class DualSearch:
     def trace_binds(self, mixture: Mixture) -> bool:
         """Each growth waits longer, so that X is a good ray if the growth never ends."""
         penalty, gap = self.trace * mixture.best.witness.value, max(mixture.gap, 0)
-        if penalty > gap * BINDING * (1 if mixture.last else self.trace / self.first_trace):
-            return True
-        is_settled = mixture.last or gap <= self.tol * (1 + abs(mixture.best.value))
-        return is_settled and _shares(mixture).sum() > 1 / 2
+        return bool(
+            penalty > gap * BINDING * (1 if mixture.last else self.trace / self.first_trace)
+        )
 
     def is_close(self, mixture: Mixture) -> bool:
         """Keep the mixture if it is the best. Growing either limit must be worth at most tol."""
@@ -85,14 +85,16 @@ class DualSearch:
         value = self.trace * float(shares @ [each.witness.forms[0] for each in mixture.tangents])
         excess = max(mixture.best.witness.value + mixture.best.witness.error, 0)
         gaps = abs(mixture.best.value - value), self.trace * excess, self.reach @ np.abs(residual)
+        infeasibility = float((np.abs(residual) / (1 + np.abs(self.program.b))).max(initial=0))
         error = max(
             max(gaps) / (1 + abs(value)),
-            float(np.linalg.norm(residual) / (1 + np.linalg.norm(self.program.b))),
+            infeasibility,
             excess / (1 + self.norms[0]),
         )
-        is_close = bool(error <= AIM * self.tol and shares.sum() <= 1 / 2)
+        is_close = bool(error <= AIM * self.tol)
         if error < self.error or is_close:
-            self.error, self.value, self.best = error, value, (mixture, self.trace)
+            self.error, self.best = error, (mixture, self.trace)
+            self.value = value if infeasibility <= self.tol else -math.inf
         return is_close
 
     def is_confirmed(self) -> bool:
@@ -115,7 +117,9 @@ class DualSearch:
         self, factors: Floats, tangent: Tangent, trace: float
     ) -> tuple[PrimalDual, Measures]:
         pair: Eigenpair = tangent.witness
-        certificate = PrimalDual(factors, tangent.point, max(pair.value + pair.error, 0.0), trace)
+        certificate = PrimalDual(
+            factors, tangent.point, max(pair.value + pair.error, 0.0), ROOM * trace
+        )
         try:
             return certificate, certificate.measure(self.program)
         except CertificateError:
@@ -126,13 +130,24 @@ class DualSearch:
 
     def require_no_ray(self, mixture: Mixture, trace_binds: bool) -> None:
         program = self.program
-        if mixture.binds and (dual := DualRay(mixture.best.point, program)).holds():
-            raise InfeasibleError("no semidefinite X satisfies the constraints", dual)
-        if trace_binds and (ray := PrimalRay(_factors(mixture, 1, program.order), program)).holds():
-            # With no objective, the search ends in a feasible X or in the other ray.
-            aimless = program.entries.multiply(np.arange(len(program.b) + 1) > 0).tocsr()
-            DualSearch(replace(program, entries=aimless), self.tol, self.choice, self.run).solve()
-            raise UnboundedError("the objective grows without limit", ray)
+        y = mixture.best.point
+        for kept in _leading(np.abs(y) * self.norms[1:]) if mixture.binds else ():
+            if (dual := DualRay(y * kept, program)).holds():
+                raise InfeasibleError("no semidefinite X satisfies the constraints", dual)
+        factors = _factors(mixture, 1, program.order)
+        for kept in _leading((factors**2).sum(axis=1)) if trace_binds else ():
+            if (ray := PrimalRay(factors * kept[:, None], program)).holds():
+                # With no objective, the search ends in a feasible X or in the other ray.
+                aimless = program.entries.multiply(np.arange(len(program.b) + 1) > 0).tocsr()
+                DualSearch(
+                    replace(program, entries=aimless), self.tol, self.choice, self.run
+                ).solve()
+                raise UnboundedError("the objective grows without limit", ray)
+
+
+def _leading(sizes: Floats) -> list[Mask]:
+    """The entries that may belong to a ray. The others are left over from a solution near 0."""
+    return [sizes >= share * sizes.max(initial=0) for share in (0, 1e-7, 1e-3)]
 
 
 def _shares(mixture: Mixture) -> Floats:

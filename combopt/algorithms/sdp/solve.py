@@ -23,14 +23,15 @@ class SDPResult(Result):
     Attributes
     ----------
     value, dual_value : float
-        C.X and b.y.
+        C.X and b.y. If the solver stopped before X was feasible, `value` is minus infinity.
     primal_residual : float
         The length of the vector of ``A[i].X - b[i]``.
     dual_residual : float
         How far an eigenvalue of ``sum(y[i] * A[i]) - C`` may lie below 0.
     bound : float
         `dual_value`, if there is no dual residual. Otherwise it is a little more, and holds for the
-        X whose trace is at most ``certificate.trace``, which is at least twice that of this X.
+        X whose trace is at most ``certificate.trace``, which is at least twice that of this X. A
+        solver that stops early gives no such bound, but infinity.
     """
 
     dual_value: float
@@ -59,9 +60,9 @@ class SDPResult(Result):
     def verify(self) -> None:
         require(isinstance(self.certificate, PrimalDual), "this is no certificate for an SDP")
         found = self.certificate.measure(self._program)
-        for name in "value", "dual_value", "bound", "primal_residual", "dual_residual":
-            size = 100 * (1 + abs(found.value) + np.abs(self._program.b).sum())
-            require_close(getattr(self, name), getattr(found, name), size, f"the {name}")
+        size = 100 * (1 + abs(found.value) + np.abs(self._program.b).sum())
+        for name, number in found.claims(self._tol).items():
+            require_close(getattr(self, name), number, size, f"the {name}")
         require(self.status == Status.STOPPED or found.error <= self._tol, "an error exceeds tol")
         require(self.status != Status.OPTIMAL, "floats prove no optimum")
 
@@ -101,8 +102,8 @@ def solve_sdp(
     A : sequence of symmetric matrices
     b : vector
     tol : float
-        The gap to accept, relative to ``1 + abs(value)``. The residuals must be as small, relative
-        to b and to C.
+        The gap to accept, relative to ``1 + abs(value)``. Each constraint must hold as closely,
+        relative to ``1 + abs(b[i])``, and the dual relative to C.
     engine, leverage, seed
         As for `cutting_plane`.
     time_limit, callback, progress, trace
@@ -132,9 +133,10 @@ def solve_sdp(
         search.solve()
     certificate, found = search.checked()
     require(run.reason or found.error <= tol, "an error exceeds tol")
+    claims: dict[str, Any] = found.claims(tol)
     return SDPResult(
         **run.outcome(Status.WITHIN_TOLERANCE),
-        **{name: value for name, value in vars(found).items() if name != "error"},
+        **claims,
         method=engine,
         certificate=certificate,
         _program=program,

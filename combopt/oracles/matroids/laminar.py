@@ -85,7 +85,11 @@ class LaminarMatroid(Matroid):
     """
 
     def __init__(self, capacities: Any, ground: Iterable[Label] | int | None = None) -> None:
-        pairs = list(capacities.items() if is_mapping(capacities) else capacities)
+        pairs = (
+            list(capacities.items())
+            if is_mapping(capacities)
+            else in_stable_order(capacities, "capacities")
+        )
         if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
             raise InputError("capacities must be pairs of a set and its capacity")
         listed = [in_stable_order(members, "a set") for members, _ in pairs]
