@@ -34,7 +34,7 @@ class Checkpoint:
         """Keep a run that has stopped."""
         stand_ins: tuple[list[None], list[None]] = [], []
         frozen = copy.deepcopy(state, {id(oracle): stand_ins[0], id(run): stand_ins[1]})
-        return cls(problem, _sample(oracle), run.session.tables, frozen, stand_ins)
+        return cls(problem, _sample(oracle), run.asker.tables, frozen, stand_ins)
 
     @staticmethod
     def resume(result: Any, problem: tuple[Any, ...], oracle: Oracle, run: Run) -> Any:
@@ -46,7 +46,7 @@ class Checkpoint:
             raise InputError("resume needs a result that was stopped, and this one is finished")
         if kept.problem != problem or not _agree(kept.values, _sample(oracle), oracle.exact):
             raise InputError("resume is for another problem, or for other options of the method")
-        for own, earlier in zip(run.session.tables, kept.tables, strict=False):
+        for own, earlier in zip(run.asker.tables, kept.tables, strict=False):
             own.update(earlier)
         return copy.deepcopy(
             kept.state, {id(kept.stand_ins[0]): oracle, id(kept.stand_ins[1]): run}

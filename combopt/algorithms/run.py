@@ -98,7 +98,7 @@ class Run:
         self.steps: list[Any] | None = [] if trace else None
         self.reason: str | None = None
         self.oracle_calls = self.iterations = self.greedy_passes = 0
-        self.session = Asking(executor)
+        self.asker = Asking(executor)
         self.is_resumable = True
         self._shown_at = -math.inf
 
@@ -108,7 +108,7 @@ class Run:
 
             self._status = Console(stderr=True).status("starting")
             self._status.start()
-        self._outer_tick, self.session.tick = self.session.tick, self.check_clock
+        self._outer_tick, self.asker.tick = self.asker.tick, self.check_clock
         interrupts.watchers += 1
         return self
 
@@ -116,7 +116,7 @@ class Run:
         self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
     ) -> bool:
         interrupts.watchers -= 1
-        self.session.tick = self._outer_tick
+        self.asker.tick = self._outer_tick
         if self._status is not None:
             self._status.stop()
             self._status.console.print(self._status.status, highlight=False)
@@ -128,21 +128,21 @@ class Run:
 
     def asking(self) -> AbstractContextManager[None]:
         """Inside this, the user's set functions are cached, counted and sent to the executor."""
-        return self.session.active()
+        return self.asker.active()
 
     @contextmanager
     def unhurried(self) -> Iterator[None]:
         """Let a step that must not be left half done finish its evaluations."""
-        tick, self.session.tick = self.session.tick, None
+        tick, self.asker.tick = self.asker.tick, None
         try:
             yield
         finally:
-            self.session.tick = tick
+            self.asker.tick = tick
 
     @property
     def calls(self) -> int:
         """Calls of the user's set functions if there are any, and otherwise all answers taken."""
-        return self.session.calls if self.session.tables else self.oracle_calls
+        return self.asker.calls if self.asker.tables else self.oracle_calls
 
     @property
     def stats(self) -> Stats:
@@ -172,7 +172,7 @@ class Run:
     def inner(self) -> "Run":
         """A run for a solver that is called on the way. It has the time that is left."""
         inner = Run(max(self._deadline - time.perf_counter(), 0))
-        inner.session, inner.is_resumable = self.session, False
+        inner.asker, inner.is_resumable = self.asker, False
         return inner
 
     @contextmanager

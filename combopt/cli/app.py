@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from combopt.cli.session import Settings, exit_status
+from combopt.cli.settings import Settings, exit_status
 
 app = typer.Typer(
     help="Exact, certified combinatorial optimization.",

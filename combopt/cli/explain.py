@@ -14,7 +14,7 @@ from combopt.cli.flow import Flow
 from combopt.cli.intersect import Intersect
 from combopt.cli.job import Job
 from combopt.cli.sdp import Semidefinite
-from combopt.cli.session import STOPPED, Settings
+from combopt.cli.settings import STOPPED, Settings
 from combopt.cli.submodular import Cut
 
 GRAPH_FLAGS = "source", "target", "first", "second", "weight", "directed", "header"

@@ -13,7 +13,7 @@ from combopt.algorithms.result import Result
 from combopt.certificates.potentials import PotentialCertificate
 from combopt.cli.decoding import decode
 from combopt.cli.job import Job
-from combopt.cli.session import Settings
+from combopt.cli.settings import Settings
 from combopt.datasets.dimacs import read_min_cost
 from combopt.datasets.graph_file import GraphFile
 from combopt.datasets.source import open_source

@@ -17,7 +17,7 @@ from combopt.algorithms.result import Result
 from combopt.certificates.matroid import RankPartition, WeightSplit
 from combopt.cli.job import Job
 from combopt.cli.labels import saved_mask
-from combopt.cli.session import Settings
+from combopt.cli.settings import Settings
 from combopt.datasets.graph_file import GraphFile
 from combopt.datasets.graph_formats import read_graph
 from combopt.datasets.source import Origin

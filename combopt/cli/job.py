@@ -13,7 +13,7 @@ from combopt.algorithms.result import Result
 from combopt.algorithms.run import Stats, Status
 from combopt.cli.decoding import decode
 from combopt.cli.exact_json import check_destination, save
-from combopt.cli.session import STOPPED, Settings
+from combopt.cli.settings import STOPPED, Settings
 
 FORMAT = 1
 

@@ -9,7 +9,7 @@ from combopt.algorithms.sdp.solve import SDPResult, solve_sdp
 from combopt.certificates.semidefinite import PrimalDual
 from combopt.cli.decoding import decode
 from combopt.cli.job import Job
-from combopt.cli.session import Settings
+from combopt.cli.settings import Settings
 from combopt.datasets.sdpa import read_sdpa
 from combopt.oracles.semidefinite import Program
 

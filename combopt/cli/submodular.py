@@ -14,7 +14,7 @@ from combopt.certificates.elimination import EliminationCertificate
 from combopt.certificates.flow import FlowCertificate
 from combopt.cli.job import Job
 from combopt.cli.labels import find_label, saved_mask
-from combopt.cli.session import Settings, complain
+from combopt.cli.settings import Settings, complain
 from combopt.datasets.coverage_files import by_text, read_coverage, read_values
 from combopt.datasets.graph_file import GraphFile
 from combopt.datasets.graph_formats import read_graph

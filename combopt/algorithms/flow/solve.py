@@ -65,7 +65,7 @@ def solve(
         refuse_unused(
             "augmenting on an ExchangeOracle",
             resume=resume is not None,
-            executor=run.session.executor is not None,
+            executor=run.asker.executor is not None,
         )
         return _attempt(Job(problem, run, scale), method)
     with run.asking():

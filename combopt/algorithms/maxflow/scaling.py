@@ -71,7 +71,8 @@ class MaximumFlow:
             before = self._round.excess.copy()
             for algorithm, finished in self._round.saturate():
                 yield algorithm, finished and not shift
-            self._excess += (self._round.excess - before).astype(object) << shift
+            changed = np.flatnonzero(self._round.excess != before)
+            self._excess[changed] += (self._round.excess - before)[changed].astype(object) << shift
             for settled, flow in zip(self._settled, self._round.flows(), strict=True):
                 moved = np.flatnonzero(flow)
                 settled[moved] += flow[moved].astype(object) << shift
@@ -96,10 +97,6 @@ class MaximumFlow:
         assert self._round is not None
         return self._round.source_side(maximal)
 
-    def _residual_groups(self) -> Iterator[Links]:
-        for group, flow in zip(self._groups, self._settled, strict=True):
-            yield Links(group.tails, group.heads, group.onward - flow, group.back + flow)
-
     def _spare_across(self, side: Mask) -> int:
         """The residual capacity of a cut, which bounds the flow that is still to come."""
         surplus = self.surplus()
@@ -120,9 +117,15 @@ class MaximumFlow:
             clipped = np.minimum(amounts, np.array(ceiling, dtype=object))
             return (clipped >> shift).astype(np.int64)  # type: ignore[no-any-return]
 
-        excess = np.where(self.surplus(), 1, -1) * narrow(sizes)
-        groups = [
-            Links(group.tails, group.heads, narrow(group.onward), narrow(group.back))
-            for group in self._residual_groups()
-        ]
-        return shift, Residual(excess, groups)
+        groups = []
+        for group, flow in zip(self._groups, self._settled, strict=True):
+            # Arithmetic on Python's ints is slow, and most arcs carry nothing.
+            onward = np.broadcast_to(narrow(group.onward), len(flow)).copy()
+            back = np.broadcast_to(
+                onward if group.back is group.onward else narrow(group.back), len(flow)
+            ).copy()
+            moved = np.flatnonzero(flow)
+            onward[moved] = narrow(np.broadcast_to(group.onward, len(flow))[moved] - flow[moved])
+            back[moved] = narrow(np.broadcast_to(group.back, len(flow))[moved] + flow[moved])
+            groups.append(Links(group.tails, group.heads, onward, back))
+        return shift, Residual(np.where(self.surplus(), 1, -1) * narrow(sizes), groups)

@@ -64,12 +64,15 @@ def _plant(graph: Arrays, side: Array, queues: Arrays) -> None:
                     excess[v] += amount
                     if excess[u] == 0:
                         break
+    # No arc now leads from a surplus to a deficit, so only roots beside a free node can grow.
     for u in range(len(excess)):
-        if excess[u] != 0:
-            side[u] = SOURCE if excess[u] > 0 else SINK
-            is_active[u] = True
-            active[cursor[1]] = u
-            cursor[1] += 1
+        side[u] = np.sign(excess[u])
+        if excess[u] == 0:
+            for slot in range(first[u], first[u + 1]):
+                v = head[slot]
+                if excess[v] != 0 and not is_active[v]:
+                    is_active[v], active[cursor[1]] = True, v
+                    cursor[1] += 1
 
 
 @Kernel
