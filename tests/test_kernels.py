@@ -35,10 +35,12 @@ def test_potentials_exist_unless_networkx_finds_a_negative_cycle(scale):
 
 @pytest.mark.kernels
 def test_a_large_cut_has_the_value_that_numpy_gives():
-    case, mask = co.datasets.random_digraph(999, 60_000), np.arange(999) % 3 == 0
+    case, mask = co.datasets.random_digraph(999, 200_000), np.arange(999) % 3 == 0
     for directed, leaves in (True, np.greater), (False, np.not_equal):
         f = co.CutFunction.from_arrays(999, case.tails, case.heads, case.weights, directed)
         assert f(mask) == case.weights[leaves(mask[case.tails], mask[case.heads])].sum()
+        assert co.greedy_vertex(f, np.argsort(~mask))[mask].sum() == f(mask)
+        assert co.all_minimizers(f, include=[0], exclude=[1]).minimal == co.minimum_cut(f, 0, 1).set
 
 
 def python(code, **environment):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -26,8 +27,7 @@ def magnitude(integers: Array) -> int:
         return 0
     if integers.dtype == object:
         return int(np.abs(integers).sum())
-    bits = int(np.bitwise_or.reduce(integers, axis=None))  # one pass is enough if none is negative
-    rough = (bits if bits >= 0 else max(int(integers.max()), -int(integers.min()))) * integers.size
+    rough = max(int(integers.max()), -int(integers.min())) * integers.size
     if rough < INT64_ROOM >> 20:
         return rough
     # A float sum of nonnegative terms is off by far less than this relative margin.
@@ -81,6 +81,14 @@ class Numbers:
         total = self.over(common) + other.over(common)
         return Numbers(pack(total), common, max(self.kind, other.kind))
 
+    @cached_property
+    def _magnitude(self) -> int:
+        return magnitude(self.numerators)
+
+    def magnitude_over(self, denominator: int) -> int:
+        """The `magnitude` of the numerators `over` a denominator. It is worked out once."""
+        return self._magnitude * (denominator // self.denominator)
+
     def tolist(self) -> list[Rational]:
         """The entries, each an int where it is whole."""
         whole: list[Any] = self.numerators.tolist()
@@ -89,6 +97,14 @@ class Numbers:
     def dot(self, integers: Array) -> Rational:
         """The product with a vector of integers of any size."""
         return ratio(int(integers.astype(object) @ self.numerators), self.denominator)
+
+    @classmethod
+    def copied(cls, integers: Array) -> Self:
+        """Integers of any type, packed into an array of their own."""
+        size = magnitude(integers)
+        numbers = cls(integers.astype(np.int64 if size < INT64_ROOM else object))
+        vars(numbers)["_magnitude"] = size
+        return numbers
 
     def with_numerators(self, numerators: Array) -> "Numbers":
         """Other numbers over the same denominator."""

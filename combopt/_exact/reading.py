@@ -53,7 +53,7 @@ def read_numbers(
     array = _as_array(values, name)
     infinite = np.zeros(len(array), dtype=bool)
     if array.dtype.kind in "biu":
-        result = Numbers(pack(array) if array.dtype != np.int64 else pack(array.copy()))
+        result = Numbers.copied(array)
     else:
         if allow_infinity or allow_minus_infinity:
             infinite = _is_infinite(array, math.inf if allow_infinity else -math.inf)

@@ -60,7 +60,7 @@ def _net_outflows(network: Network, given: tuple[Array, ...]) -> tuple[Array, li
         as_integers(flow, len(g[0]), "the flow") for flow, g in zip(given, groups, strict=True)
     ]
     capacities = [arcs.capacities.over(network.denominator) for arcs in network.arcs] + [flows[-1]]
-    fits = magnitude(terms) + 2 * sum(map(magnitude, capacities)) < 2**63
+    fits = 2 * (network.magnitude + magnitude(flows[-1])) < 2**63
     z = terms.astype(np.int64 if fits else object)
     for (tails, heads, undirected), flow, limits in zip(groups, flows, capacities, strict=True):
         limits = limits.astype(z.dtype, copy=False)

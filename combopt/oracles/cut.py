@@ -46,7 +46,7 @@ class CutFunction(SetFunction):
         cls, n: int, tails: Any, heads: Any, weights: Any, directed: bool = True
     ) -> Self:
         """The cut function of the edges ``(tails[k], heads[k])`` on the nodes 0..n-1."""
-        return cls(graph_from_arrays(n, tails, heads, weights, directed))
+        return cls(graph_from_arrays(n, tails, heads, weights, directed, narrow=True))
 
     @classmethod
     def from_grid(cls, shape: Sequence[int], weights: Any = 1, *, connectivity: int = 1) -> Self:

@@ -17,6 +17,7 @@ Attribute = str | Callable[[Label, Label, dict[str, Any]], object] | None
 
 # What an edge without the attribute has, under each attribute's usual name.
 DEFAULTS = {"weight": 1, "capacity": math.inf, "lower": 0}
+NARROW_FROM = 200_000  # edges; from here on, reading their ends from memory is much of the work
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,10 +135,16 @@ def read_graph(graph: Any) -> Graph:
     )
 
 
-def graph_from_arrays(n: int, tails: Any, heads: Any, weights: Any, directed: bool) -> Graph:
-    """Read edges on the nodes 0..n-1. `weights` is one number or one for each edge."""
+def graph_from_arrays(
+    n: int, tails: Any, heads: Any, weights: Any, directed: bool, *, narrow: bool = False
+) -> Graph:
+    """Read edges on the nodes 0..n-1. `weights` is one number or one for each edge.
+
+    A caller that only ever indexes by the ends may have a large graph's in `narrow` integers.
+    """
     nodes = Ground(read_count(n, "n"))
-    edges = Edges(nodes, _node_array(tails, n, "tails"), _node_array(heads, n, "heads"), directed)
+    ends = _node_array(tails, n, "tails", narrow), _node_array(heads, n, "heads", narrow)
+    edges = Edges(nodes, *ends, directed)
     if not isinstance(weights, Iterable):
         weights = np.full(len(edges), weights)
     entries = np.ravel(weights) if hasattr(weights, "__array__") else list(weights)
@@ -149,17 +156,16 @@ def graph_from_arrays(n: int, tails: Any, heads: Any, weights: Any, directed: bo
     return Graph(edges, entries=entries)
 
 
-def _node_array(values: Any, n: int, name: str) -> Indices:
+def _node_array(values: Any, n: int, name: str, narrow: bool) -> Indices:
     array = np.asarray(values)
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
         raise InputError(
             f"{name} must be a flat array of integers, not {array.dtype} {array.shape}"
         )
-    nodes = array.astype(np.intp)
-    if nodes.size and nodes.view(np.uintp).max() >= n:  # a negative one is huge, as unsigned
+    if array.size and not 0 <= array.min() <= array.max() < n:
         first = int(np.argmax((array < 0) | (array >= n)))
         raise InputError(f"{name}[{first}] is {array[first]}, but the nodes are 0..{n - 1}")
-    return nodes
+    return array.astype(np.int32 if narrow and n < 2**31 and array.size >= NARROW_FROM else np.intp)
 
 
 def _from_networkx(graph: Any) -> Graph:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from combopt._exact import INT64_ROOM, Indices, Numbers, Rational, magnitude
+from combopt._exact import INT64_ROOM, Indices, Numbers, Rational
 from combopt.oracles.constraints import Constraints
 from combopt.oracles.ground import is_identity
 
@@ -47,6 +47,12 @@ class Network:
         """A denominator common to the terms and capacities."""
         return math.lcm(self.terms.denominator, *(a.capacities.denominator for a in self.arcs))
 
+    @property
+    def magnitude(self) -> int:
+        """At least all the terms and capacities together, over that denominator."""
+        parts = self.terms, *(arcs.capacities for arcs in self.arcs)
+        return sum(part.magnitude_over(self.denominator) for part in parts)
+
     def subject_to(self, constraints: Constraints) -> "Network":
         """The same network under further constraints."""
         if not constraints:
@@ -70,15 +76,15 @@ class Network:
 def overlay(size: int, parts: Sequence[tuple[Network, Indices]], constant: Rational = 0) -> Network:
     """Add networks up on `size` nodes. With each comes the new position of each of its nodes."""
     denominator = math.lcm(*(network.terms.denominator for network, _ in parts))
-    terms = [network.terms.over(denominator) for network, _ in parts]
-    totals = np.zeros(size, dtype=np.int64 if sum(map(magnitude, terms)) < INT64_ROOM else object)
+    sizes = [network.terms.magnitude_over(denominator) for network, _ in parts]
+    totals = np.zeros(size, dtype=np.int64 if sum(sizes) < INT64_ROOM else object)
     arcs: list[Arcs] = []
     rules = []
-    for (network, position), own in zip(parts, terms, strict=True):
+    for (network, position), has_terms in zip(parts, sizes, strict=True):
         in_place = is_identity(position)
-        totals[slice(len(position)) if in_place else position] += own.astype(
-            totals.dtype, copy=False
-        )
+        if has_terms:
+            own = network.terms.over(denominator).astype(totals.dtype, copy=False)
+            totals[slice(len(position)) if in_place else position] += own
         if in_place:
             arcs += network.arcs
             rules.append(network.rules)

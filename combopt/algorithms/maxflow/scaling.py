@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from combopt._exact import Array, Mask, Rational, magnitude, ratio
+from combopt._exact import Array, Mask, Rational, ratio
 from combopt.algorithms.maxflow.residual import Links, Residual
 from combopt.oracles.network import Network
 
@@ -27,7 +27,7 @@ class MaximumFlow:
         terms = network.terms.over(self.denominator)
         capacities = [arcs.capacities.over(self.denominator) for arcs in network.arcs]
         # A penalty above every finite cut stands in for each hard rule.
-        penalty = 1 + magnitude(terms) + sum(map(magnitude, capacities))
+        penalty = 1 + network.magnitude
         rules = network.rules
         include, exclude = np.unique(rules.include), np.unique(rules.exclude)
         pins = len(include) + len(exclude) + spare_pins
