@@ -1,6 +1,8 @@
 """What a stopped result keeps, so that a later call can go on from it."""
 
 import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -51,6 +53,23 @@ class Checkpoint:
         return copy.deepcopy(
             kept.state, {id(kept.stand_ins[0]): oracle, id(kept.stand_ins[1]): run}
         )
+
+
+@contextmanager
+def remembering(
+    resume: Any, problem: tuple[Any, ...], oracle: Oracle, run: Run
+) -> Iterator[dict[str, Any]]:
+    """Run a method that starts again when resumed, and is only spared the values already asked.
+
+    Yields the field for its result, which is filled in afterwards if the run has stopped.
+    """
+    field: dict[str, Any] = {}
+    with run.asking():
+        if resume is not None:
+            Checkpoint.resume(resume, problem, oracle, run)
+        yield field
+        if run.reason:
+            field["_checkpoint"] = Checkpoint.of(problem, oracle, run)
 
 
 def _sample(oracle: Oracle) -> list[Rational]:

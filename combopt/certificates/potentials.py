@@ -6,13 +6,13 @@ less than the cheapest reduced cost within the bounds, less the most that p time
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from combopt._errors import CertificateError, quote
-from combopt._exact import Array, Indices, Kind, Mask, Numbers, Rational, pack, sum_at
+from combopt._errors import CertificateError
+from combopt._exact import Array, Kind, Mask, Numbers, Rational, pack, sum_at
 from combopt.certificates.deductions import DeductionCertificate
 from combopt.certificates.flow import FlowCertificate
 from combopt.certificates.minimum import check_minimum
@@ -21,7 +21,6 @@ from combopt.oracles.constraints import Constraints
 from combopt.oracles.evaluation import Oracle
 from combopt.oracles.exchange import CrossingFamily, Routine
 from combopt.oracles.graphs import Edges
-from combopt.oracles.ground import Label
 from combopt.oracles.modular import less_modular
 
 OVER_LIMIT = "the net outflow of some set may exceed its limit"
@@ -190,116 +189,3 @@ def _support(oracle: Oracle, p: Array) -> Rational | float:
     if oracle.hard and not all(oracle.hard.allow(p > p[order[stop]]) for stop in stops):
         return math.inf
     return oracle.chain(order, stops).values.dot(p[order[stops - 1]] - p[order[stops]])
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class ViolatedSet:
-    """Proof that no flow is feasible: the bounds force more out of a `set` than it may send.
-
-    For a crossing family, the set and the rest of the nodes may together send less than nothing.
-    If demands do not balance, the set is that of all the nodes.
-    """
-
-    mask: Mask
-    _problem: FlowProblem = field(repr=False)
-    _moves: RoutineProof = field(default=RoutineProof(()), repr=False)
-
-    @property
-    def set(self) -> frozenset[Label]:
-        """The nodes."""
-        return self._problem.edges.nodes.subset(self.mask)
-
-    def __repr__(self) -> str:
-        return f"ViolatedSet({{{quote(self._problem.edges.nodes.pick(self.mask))}}})"
-
-    def verify(self) -> None:
-        """Ask the oracle afresh, and raise `CertificateError` unless the proof holds."""
-        problem, polyhedron = self._problem, self._problem.polyhedron
-        mask = as_mask(self.mask, len(problem.edges.nodes))
-        at_tail, at_head = mask[problem.edges.tails], mask[problem.edges.heads]
-        leaving, entering = at_tail > at_head, at_tail < at_head
-        if isinstance(polyhedron, CrossingFamily):
-            require(mask.any() and not mask.all(), "the set is not limited")
-            forced = -_limit(polyhedron.function, ~mask)
-            require(forced > _limit(polyhedron.function, mask), "the set can send enough")
-            return
-        bounded = not (problem.no_lower & leaving).any() and not (problem.no_upper & entering).any()
-        forced = problem.lower.total(leaving) - problem.upper.total(entering)
-        if isinstance(polyhedron, Routine):
-            x = self._moves.reached(polyhedron)
-            for u, v in np.argwhere(mask[:, None] > mask).tolist():
-                require(polyhedron.capacity(x, u, v) == 0, "the set could send more")
-            limit = sum(x[u] for u in np.flatnonzero(mask))
-        else:
-            limit = _limit(polyhedron, mask)
-        require(bounded and forced > limit, "the set can send enough")
-
-
-def _limit(oracle: Oracle, mask: Mask) -> Rational:
-    require(oracle.hard.allow(mask), "the set is not limited")
-    return oracle.value(mask)
-
-
-@dataclass(frozen=True, eq=False)
-class EmptyRange:
-    """Proof that no flow is feasible: the edge at this `index` has its bounds the wrong way."""
-
-    index: int
-    _problem: FlowProblem = field(repr=False)
-
-    def verify(self) -> None:
-        """Raise `CertificateError` unless the proof holds."""
-        problem = self._problem
-        (at,) = as_positions([self.index], len(problem.edges), "the edge")
-        bounded = not problem.no_lower[at] and not problem.no_upper[at]
-        require(bounded and problem.lower[at] > problem.upper[at], "the edge can carry a flow")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class UnboundedCycle:
-    """Proof that a feasible problem has no cheapest flow: a negative cycle that nothing limits.
-
-    `nodes` go round it. Step i follows the edge ``edges[i]``, `forward` or against it, or where
-    that is negative, an exchange of infinite capacity.
-    """
-
-    nodes: Indices
-    edges: Indices
-    forward: Mask
-    _problem: FlowProblem = field(repr=False)
-
-    @property
-    def cycle(self) -> tuple[Label, ...]:
-        """The edges on the cycle, in order."""
-        return tuple(self._problem.edges.labels(self.edges[self.edges >= 0]))
-
-    def __repr__(self) -> str:
-        return f"UnboundedCycle({quote(self.cycle)})"
-
-    def verify(self) -> None:
-        """Raise `CertificateError` unless the proof holds."""
-        problem, graph, cost = self._problem, self._problem.edges, 0
-        nodes = as_positions(self.nodes, len(graph.nodes), "the nodes").tolist()
-        edges = as_positions(np.add(self.edges, 1), len(graph) + 1, "the edges") - 1
-        require(len(edges) == len(nodes) == len(self.forward), "the cycle's parts do not match")
-        for a, b, edge, forward in zip(
-            nodes, nodes[1:] + nodes[:1], edges, self.forward, strict=True
-        ):
-            if edge < 0:
-                require(self._is_unlimited(a, b), "an exchange on the cycle is limited")
-                continue
-            ends = graph.tails[edge], graph.heads[edge]
-            require(ends == ((a, b) if forward else (b, a)), "the edges do not form a cycle")
-            require((problem.no_upper if forward else problem.no_lower)[edge], "an edge is limited")
-            cost += int(problem.costs.numerators[edge]) * (1 if forward else -1)
-        require(cost < 0, "the cycle does not lower the cost")
-
-    def _is_unlimited(self, a: int, b: int) -> bool:
-        """Whether b can send any more, if a sends as much less."""
-        polyhedron = self._problem.polyhedron
-        if isinstance(polyhedron, Routine):
-            return polyhedron.capacity(polyhedron.base.tolist(), b, a) == math.inf
-        hard = self._problem.function.hard
-        return (
-            a in hard.include or b in hard.exclude or ((hard.tails == b) & (hard.heads == a)).any()
-        )

@@ -146,6 +146,18 @@ def test_flows_resume():
     assert rest.stats.oracle_calls + stopped.stats.oracle_calls <= whole.stats.oracle_calls + 20
 
 
+@pytest.mark.parametrize(
+    ("solve", "f"),
+    [(co.principal_partition, CUT), (co.minimize_symmetric, co.CutFunction(nx.cycle_graph(12)))],
+)
+def test_the_classical_tools_resume(solve, f):
+    plain = co.SetFunction(f, f.ground)
+    whole, stopped = solve(plain), solve(plain, callback=after(3))
+    rest = solve(plain, resume=pickle.loads(pickle.dumps(stopped)))
+    assert (stopped.reason, rest.value) == ("callback", whole.value)
+    assert rest.stats.oracle_calls + stopped.stats.oracle_calls <= whole.stats.oracle_calls + 10
+
+
 def test_only_the_same_problem_resumes():
     stopped = co.minimize_submodular(CUT, method="wolfe", time_limit=0)
     for f, options in [

@@ -20,7 +20,8 @@ from combopt.algorithms.flow.results import FlowResult
 from combopt.algorithms.flow.solve import checked
 from combopt.algorithms.run import Callback, Run
 from combopt.certificates.flow import FlowCertificate
-from combopt.certificates.potentials import CrossingProof, FlowProblem, ViolatedSet
+from combopt.certificates.no_flow import ViolatedSet
+from combopt.certificates.potentials import CrossingProof, FlowProblem
 from combopt.oracles.combinators import Sum
 from combopt.oracles.cut import CutOracle
 from combopt.oracles.exchange import CrossingFamily

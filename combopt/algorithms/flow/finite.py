@@ -6,7 +6,8 @@ import numpy as np
 
 from combopt._exact import Array, Indices, Mask, Numbers, Rational, magnitude, pack
 from combopt.algorithms.potentials import NegativeCycle, find_potentials
-from combopt.certificates.potentials import FlowProblem, UnboundedCycle
+from combopt.certificates.no_flow import UnboundedCycle
+from combopt.certificates.potentials import FlowProblem
 from combopt.oracles.combinators import Wrapper
 from combopt.oracles.evaluation import Chain, Oracle, batches
 from combopt.oracles.exchange import Routine

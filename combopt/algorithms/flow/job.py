@@ -11,13 +11,8 @@ from combopt._errors import InfeasibleError, quote
 from combopt._exact import Array, Kind, Mask, Number, Numbers, Rational, pack, present, sum_at
 from combopt.algorithms.run import Run
 from combopt.algorithms.sfm.solve import Problem, solve_within
-from combopt.certificates.potentials import (
-    CrossingProof,
-    FlowProblem,
-    RoutineProof,
-    SlackProof,
-    ViolatedSet,
-)
+from combopt.certificates.no_flow import ViolatedSet
+from combopt.certificates.potentials import CrossingProof, FlowProblem, RoutineProof, SlackProof
 from combopt.oracles.constraints import Constraints
 from combopt.oracles.evaluation import Oracle
 from combopt.oracles.modular import less_modular

@@ -14,7 +14,8 @@ from combopt.algorithms.flow.results import FlowResult
 from combopt.algorithms.flow.solve import Method, solve
 from combopt.algorithms.run import Callback, Run
 from combopt.algorithms.sfm.solve import DEFAULT_TOL
-from combopt.certificates.potentials import FlowProblem, ViolatedSet
+from combopt.certificates.no_flow import ViolatedSet
+from combopt.certificates.potentials import FlowProblem
 from combopt.oracles.constraints import Constraints
 from combopt.oracles.evaluation import Oracle
 from combopt.oracles.exchange import ExchangeOracle, Routine

@@ -15,7 +15,7 @@ from combopt._errors import (
     require_choice,
 )
 from combopt._exact import Array, pack, show
-from combopt.algorithms.checkpoint import Checkpoint
+from combopt.algorithms.checkpoint import remembering
 from combopt.algorithms.cutting_plane.choice import EngineChoice
 from combopt.algorithms.flow.augmenting import solve_by_augmenting
 from combopt.algorithms.flow.bases import Base, CutBase, FunctionBase, RoutineBase
@@ -25,12 +25,11 @@ from combopt.algorithms.flow.ordinary import solve_as_ordinary
 from combopt.algorithms.run import Halt, Run, Status, read_tolerance, refuse_unused
 from combopt.algorithms.sfm.reduced import Metered
 from combopt.algorithms.sfm.solve import DEFAULT_TOL
+from combopt.certificates.no_flow import EmptyRange, UnboundedCycle
 from combopt.certificates.potentials import (
-    EmptyRange,
     FlowProblem,
     PotentialCertificate,
     RoutineProof,
-    UnboundedCycle,
     check_flow,
 )
 from combopt.certificates.require import require
@@ -68,9 +67,7 @@ def solve(
             executor=run.asker.executor is not None,
         )
         return _attempt(Job(problem, run, scale), method)
-    with run.asking():
-        if resume is not None:
-            Checkpoint.resume(resume, (problem.edges.nodes.labels,), oracle, run)
+    with remembering(resume, (problem.edges.nodes.labels,), oracle, run) as kept:
         try:
             fields = _solve_on_values(problem, oracle, method, run, scale)
         except CertificateError as error:
@@ -79,9 +76,7 @@ def solve(
             raise NotSubmodularError(
                 f"the function's values contradict one another: {error}"
             ) from None
-        if run.reason:
-            fields["_checkpoint"] = Checkpoint.of((problem.edges.nodes.labels,), oracle, run)
-    return fields
+    return fields | kept
 
 
 def _solve_on_values(

@@ -15,6 +15,7 @@ import numpy as np
 
 from combopt._errors import InputError, quote
 from combopt._exact import Indices, Kind, Mask, Number, Rational, present, read_number, show, sum_at
+from combopt.algorithms.checkpoint import Checkpoint, remembering
 from combopt.algorithms.result import Result, SetResult
 from combopt.algorithms.run import Callback, Run, Status
 from combopt.algorithms.sfm.solve import Problem, solve_within
@@ -49,6 +50,7 @@ class PrincipalPartition(Result):
     _block_of: Indices = field(repr=False)
     _ground: Ground = field(repr=False)
     _oracle: Oracle = field(repr=False)
+    _checkpoint: Checkpoint | None = field(default=None, repr=False)
 
     @property
     def blocks(self) -> tuple[frozenset[Hashable], ...]:
@@ -109,6 +111,7 @@ def principal_partition(
     f: SetFunction,
     *,
     executor: Executor | None = None,
+    resume: PrincipalPartition | None = None,
     time_limit: float | None = None,
     callback: Callback | None = None,
     progress: bool = False,
@@ -120,7 +123,7 @@ def principal_partition(
     ----------
     f : SetFunction
         Finite and submodular, with exact values.
-    executor, time_limit, callback, progress, trace
+    executor, resume, time_limit, callback, progress, trace
         As for `minimize_submodular`.
 
     Returns
@@ -139,7 +142,7 @@ def principal_partition(
     if oracle.hard:
         raise InputError("the function is infinite on some set, and so has no shortest base")
     block_of, proofs = np.zeros(len(ground), dtype=np.intp), []
-    with run.asking():
+    with remembering(resume, (ground.labels,), oracle, run) as kept:
         unknown = _claims(oracle, block_of, [], stopped=True)
         with run:
             for reached, proof in _chain(ground, oracle, run):
@@ -151,6 +154,7 @@ def principal_partition(
         slopes = [] if run.reason else certificate.slopes(oracle, block_of)
         claims = _claims(oracle, block_of, slopes, bool(run.reason))
     return PrincipalPartition(
+        **kept,
         **run.outcome(Status.OPTIMAL),
         **claims,
         method="decomposition",

@@ -8,6 +8,7 @@ import numpy as np
 
 from combopt._errors import InputError, quote
 from combopt._exact import Indices, Mask, Number, Rational, present, show
+from combopt.algorithms.checkpoint import Checkpoint, remembering
 from combopt.algorithms.result import SetResult
 from combopt.algorithms.run import Callback, Run, Status, distance, read_tolerance
 from combopt.algorithms.sfm.reduced import Metered
@@ -25,6 +26,7 @@ class SymmetricResult(SetResult):
     """A best set that is neither empty nor full. Its complement is as good."""
 
     _oracle: Oracle = field(repr=False)
+    _checkpoint: Checkpoint | None = field(default=None, repr=False)
 
     def verify(self) -> None:
         oracle, mask = self._oracle, as_mask(self.mask, len(self._ground))
@@ -46,6 +48,7 @@ def minimize_symmetric(
     *,
     tol: float = DEFAULT_TOL,
     executor: Executor | None = None,
+    resume: SymmetricResult | None = None,
     time_limit: float | None = None,
     callback: Callback | None = None,
     progress: bool = False,
@@ -59,7 +62,7 @@ def minimize_symmetric(
     ----------
     f : SetFunction
         Finite, symmetric and submodular, on two elements or more.
-    tol, executor, time_limit, callback, progress, trace
+    tol, executor, resume, time_limit, callback, progress, trace
         As for `minimize_submodular`.
 
     Returns
@@ -83,7 +86,7 @@ def minimize_symmetric(
     if len(ground) < 2 or given.hard:
         raise InputError("the function must be finite, on two elements or more")
     allowance = Fraction(read_tolerance(tol, "tol"))
-    with run.asking():
+    with remembering(resume, (ground.labels,), given, run) as kept:
         search = _Search(ground, Metered(given, run), allowance, run)
         with run:
             while len(search.orders) < len(ground) - 1:
@@ -92,6 +95,7 @@ def minimize_symmetric(
         bound = certificate.bound(given)
     require(run.reason or search.value <= bound + certificate.tol, "a better set is shown")
     return SymmetricResult(
+        **kept,
         **run.outcome(Status.OPTIMAL if given.exact else Status.WITHIN_TOLERANCE),
         value=present(search.value, given.kind),
         bound=present(bound, given.kind),
