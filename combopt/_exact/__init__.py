@@ -13,7 +13,16 @@ from combopt._exact.arrays import (
     times,
 )
 from combopt._exact.reading import read_number, read_numbers
-from combopt._exact.scalars import Kind, Number, Rational, present, ratio, show, to_float
+from combopt._exact.scalars import (
+    Kind,
+    Number,
+    Rational,
+    present,
+    present_pair,
+    ratio,
+    show,
+    to_float,
+)
 
 __all__ = [
     "INT64_ROOM",
@@ -28,6 +37,7 @@ __all__ = [
     "magnitude",
     "pack",
     "present",
+    "present_pair",
     "ratio",
     "read_number",
     "read_numbers",

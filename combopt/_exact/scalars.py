@@ -59,6 +59,17 @@ def present(value: Rational, kind: Kind, toward: float | None = None) -> Number:
     return ratio(value.numerator, value.denominator)
 
 
+def present_pair(
+    value: Rational | float, bound: Rational | float, kind: Kind
+) -> tuple[Number, Number]:
+    """A value and its bound, which is rounded away from it. A float here is an infinity."""
+    toward = None if value == bound else math.inf if bound > value else -math.inf
+    return (
+        value if isinstance(value, float) else present(value, kind),
+        bound if isinstance(bound, float) else present(bound, kind, toward),
+    )
+
+
 def show(value: Number) -> str:
     """Write a number for a summary or a message, however long it is."""
     if isinstance(value, int | Fraction):

@@ -66,15 +66,10 @@ def _net_outflows(network: Network, given: tuple[Array, ...]) -> tuple[Array, li
         limits = limits.astype(z.dtype, copy=False)
         if not fits or flow.dtype.kind != "i":
             require(not fits or magnitude(flow) < 2**63, "the flow exceeds a capacity")
-            used = np.flatnonzero(
-                flow
-            )  # Python's ints are interpreted, and most arcs carry nothing
-            tails, heads, flow, limits = (
-                tails[used],
-                heads[used],
-                flow[used].astype(z.dtype),
-                limits[used],
-            )
+            # Python's ints are interpreted, and most arcs carry nothing.
+            used = np.flatnonzero(flow)
+            tails, heads, limits = tails[used], heads[used], limits[used]
+            flow = flow[used].astype(z.dtype)
         fits_arcs = not len(flow) or _send(tails, heads, flow, limits, undirected, z)
         require(fits_arcs, "the flow exceeds a capacity, or runs backwards")
     return z, flows

@@ -19,14 +19,7 @@ except ImportError as error:
 __all__ = ["Axes"]
 
 # Okabe and Ito's colours, which stay distinct with each common kind of colour blindness.
-BLUE, ORANGE, GREEN, RED, PINK, SKY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
+BLUE, ORANGE, GREEN, RED, PINK = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"
 GREY, PALE_BLUE, PALE_ORANGE, WHITE = "#8C8C8C", "#CFE6F5", "#FBE3B0", "#FFFFFF"
 SIZE = (6.4, 4.8)  # inches
 BORDERS: tuple[Any, Any] = {"ec": "black", "lw": 0.6}, {"ec": RED, "lw": 2.2}

@@ -86,7 +86,8 @@ def base_membership(f: SetFunction, x: Any, **options: Any) -> Membership:
     """
     ground, oracle = unlabelled(f)
     point = read_column(x, ground, "coordinate")[0]
-    result = minimize_submodular(_slack(f, point), **options)
+    slack = less_modular(oracle, point, oracle.value(np.zeros(len(ground), dtype=bool)))
+    result = minimize_submodular(labelled(ground, slack), **options)
     allowance = Fraction(0 if oracle.exact else options.get("tol", DEFAULT_TOL))
     if point.kind is Kind.FLOAT:
         allowance += ROUNDING * len(point) * point.largest()
@@ -139,21 +140,14 @@ def exchange_capacity(
     if (violated := member.violated) is not None:
         nodes = quote([label for label in f.ground if label in violated])
         raise InputError(f"x is not in the base polytope: it breaks the limit on {{{nodes}}}")
-    ground = unlabelled(f)[0]
-    ground.positions([u, v], "the exchange")
+    member._ground.positions([u, v], "the exchange")
+    slack = labelled(member._ground, member._oracle)
     try:
-        slack = _slack(f, read_column(x, ground, "coordinate")[0])
         return minimize_submodular(slack, include=[u], exclude=[v], **options)
     except InfeasibleError as error:
         raise UnboundedError(
             f"no set limits what {v!r} can give {u!r}", error.certificate
         ) from None
-
-
-def _slack(f: SetFunction, x: Numbers) -> SetFunction:
-    ground, oracle = unlabelled(f)
-    empty = oracle.value(np.zeros(len(ground), dtype=bool))
-    return labelled(ground, less_modular(oracle, x, empty))
 
 
 def _shown(capacity: Rational | float, kind: Kind) -> Any:

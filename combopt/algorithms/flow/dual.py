@@ -20,6 +20,7 @@ from combopt.algorithms.flow.ordinary import feasible_flow
 from combopt.algorithms.run import Halt
 from combopt.oracles.convex import Box
 from combopt.oracles.evaluation import Oracle
+from combopt.oracles.ground import ranks
 
 NOISE = (16, 1024, 65536)  # values that the noise can take, for each node, in successive draws
 ZOOM = 2**16  # by which the box shrinks around the best point when float64 is spent
@@ -92,9 +93,8 @@ class _Dual:
         self.reduced = self.costs + centre[self.tails] - centre[self.heads]
         self.near = Numbers(np.clip(self.reduced, -3 * radius, 3 * radius)).floats(radius)
         order = np.argsort(centre, kind="stable")
-        self.heights = np.zeros(
-            len(centre)
-        )  # the centre, with gaps that no step can close cut down
+        # The centre, with the gaps that no step can close cut down.
+        self.heights = np.zeros(len(centre))
         gaps = Numbers(np.minimum(np.diff(centre[order]), 3 * radius))
         self.heights[order[1:]] = np.cumsum(gaps.floats(radius))
         self.origin: tuple[Rational, Rational] | None = None
@@ -107,7 +107,8 @@ class _Dual:
         at_centre = base.dot(self.centre) - flow.dot(self.reduced)
         first, scale = self.origin = self.origin or (at_centre, slope.largest() or 1)
         height = to_float(Fraction(at_centre - first) / (scale * self.radius))
-        return Tangent(step, height + float(slope.floats(scale) @ step), slope.floats(scale))
+        normal = slope.floats(scale)
+        return Tangent(step, height + float(normal @ step), normal)
 
     def _extreme(self, at_upper: Array) -> Numbers:
         return self.upper.with_numerators(
@@ -149,7 +150,7 @@ class _Dual:
     def refute_by(self, potentials: Array) -> None:
         """If the bound grows without end, a set above some level of the potentials is violated."""
         order = np.argsort(-potentials, kind="stable")
-        rank = np.argsort(order)
+        rank = ranks(order)
         flow = self._extreme(rank[self.tails] > rank[self.heads])
         excess = self.job.boundary(flow) + self.finite.vertex(order).scaled(-1)
         violations = np.cumsum(pack(excess.numerators[order]))

@@ -60,13 +60,10 @@ def ceiling(problem: FlowProblem, oracle: Oracle) -> int:
 
 def capped(problem: FlowProblem, cap: int) -> tuple[Numbers, Numbers]:
     """The lower and upper bounds, with `cap` for infinity."""
+    lower, upper = (each.numerators.astype(object) for each in (problem.lower, problem.upper))
     whole = cap * problem.upper.denominator
-    lower = np.where(problem.no_lower, -whole + 0 * problem.lower.numerators.astype(object), 0)
-    upper = np.where(problem.no_upper, whole + 0 * problem.upper.numerators.astype(object), 0)
-    return (
-        problem.lower.with_numerators(lower + problem.lower.numerators),
-        problem.upper.with_numerators(upper + problem.upper.numerators),
-    )
+    lower[problem.no_lower], upper[problem.no_upper] = -whole, whole
+    return problem.lower.with_numerators(lower), problem.upper.with_numerators(upper)
 
 
 class Finite(Wrapper):

@@ -8,7 +8,7 @@ from typing import NoReturn
 import numpy as np
 
 from combopt._errors import InfeasibleError, quote
-from combopt._exact import Array, Kind, Mask, Number, Numbers, Rational, pack, present, sum_at
+from combopt._exact import Array, Mask, Number, Numbers, Rational, pack, present_pair, sum_at
 from combopt.algorithms.run import Run
 from combopt.algorithms.sfm.solve import Problem, solve_within
 from combopt.certificates.no_flow import ViolatedSet
@@ -29,15 +29,11 @@ class Scale:
 
     def shown(self, problem: FlowProblem, value: Amount, bound: Amount) -> tuple[Number, Number]:
         """A value and a bound in the user's terms and type."""
-        kind = max(problem.kind, problem.costs.kind)
-        return self._one(value, kind, None), self._one(
-            bound, kind, None if value == bound else -self.sign * math.inf
+        value, bound = (
+            self.sign * each if isinstance(each, float) else self.offset + self.sign * each
+            for each in (value, bound)
         )
-
-    def _one(self, amount: Amount, kind: Kind, toward: float | None) -> Number:
-        if isinstance(amount, float):
-            return self.sign * amount
-        return present(self.offset + self.sign * amount, kind, toward)
+        return present_pair(value, bound, max(problem.kind, problem.costs.kind))
 
 
 @dataclass(eq=False)

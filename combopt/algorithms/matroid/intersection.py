@@ -12,7 +12,7 @@ from combopt._errors import (
     NotMatroidError,
     require_choice,
 )
-from combopt._exact import Numbers, show
+from combopt._exact import Numbers, present_pair, show
 from combopt.algorithms.cutting_plane.choice import EngineChoice
 from combopt.algorithms.matroid import cardinality, weighted
 from combopt.algorithms.matroid.exchange import weight_split
@@ -56,7 +56,8 @@ class IntersectionResult(SetResult):
 
     def verify(self) -> None:
         exact = check_intersection(self._problem, self.mask, self.certificate)
-        value, bound = Job(self._problem, self._ground, self._sign, Run()).shown(*exact)
+        sign, kind = self._sign, self._problem.weights.kind
+        value, bound = present_pair(sign * exact[0], sign * exact[1], kind)
         require(self._set_is_mask(), "the set and the mask differ")
         require(self.value == value, f"the set has the value {show(value)}, not {show(self.value)}")
         require(self.bound == bound, f"the certificate proves the bound {show(bound)}")
@@ -140,7 +141,7 @@ def matroid_intersection(
             audit(job.ground, oracle, AUDIT_TRIALS * (oracle.queries is not None), seed)
         raise NotMatroidError(f"this is not a matroid: {error}") from None
     job.count()
-    shown = job.shown(value, bound)
+    shown = present_pair(job.sign * value, job.sign * bound, job.problem.weights.kind)
     return IntersectionResult(
         **run.outcome(Status.OPTIMAL),
         value=shown[0],

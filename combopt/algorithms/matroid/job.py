@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from combopt._exact import Array, Indices, Mask, Number, Rational, present
+from combopt._exact import Array, Indices, Mask, Number, Rational, present_pair
 from combopt.algorithms.matroid.exchange import circuits, holding
 from combopt.algorithms.matroid.steps import AugmentationStep, Pairs
 from combopt.algorithms.run import Run
@@ -50,18 +50,13 @@ class Job:
         if fits and weights.total(chosen) >= weights.total(self.chosen):
             self.chosen = chosen.copy()
 
-    def shown(self, value: Rational | float, bound: Rational) -> tuple[Number, Number]:
-        """A value and a bound in the user's sign and type."""
-        kind, toward = self.problem.weights.kind, None if value == bound else self.sign * math.inf
-        own = self.sign * value if isinstance(value, float) else present(self.sign * value, kind)
-        return own, present(self.sign * bound, kind, toward)
-
     def standing(self) -> tuple[Number, Number]:
         """The best value and the bound, for the watchers."""
         self.count()
         feasible = self.problem.size is None or self.size is not None
         value = self.problem.weights.total(self.chosen) if feasible else -math.inf
-        return self.shown(value, max(self.bound, value))  # type: ignore[arg-type]
+        bound, kind = max(self.bound, value), self.problem.weights.kind
+        return present_pair(self.sign * value, self.sign * bound, kind)
 
     @contextmanager
     def recording(

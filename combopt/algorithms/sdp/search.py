@@ -27,7 +27,7 @@ SLACK = 0.02  # the share of the present gap that an eigenvalue's error may cost
 
 
 class DualSearch:
-    """`solve` leaves the best pair found for `checked`."""
+    """`solve` leaves a `confirmed` pair, or if it halts, the best one found for `checked`."""
 
     def __init__(self, program: Program, tol: float, choice: EngineChoice, run: Run) -> None:
         self.program, self.tol, self.choice, self.run = program, tol, choice, run
@@ -38,6 +38,7 @@ class DualSearch:
         self.value = -math.inf
         self.feasible: Tangent | None = None  # the best y that leaves no positive eigenvalue
         self.best: tuple[Mixture, float] | None = None  # with its K
+        self.confirmed: tuple[PrimalDual, Measures] | None = None
         self.first = self.tangent(0 * program.b)
 
     def tangent(self, y: Floats) -> Tangent:
@@ -99,7 +100,9 @@ class DualSearch:
 
     def is_confirmed(self) -> bool:
         """Whether the checker agrees. If Lanczos has missed an eigenvalue, it is used no more."""
-        return self.checked()[1].error <= self.tol
+        pair = self.checked()
+        self.confirmed = pair if pair[1].error <= self.tol else None
+        return self.confirmed is not None
 
     def checked(self) -> tuple[PrimalDual, Measures]:
         """The best pair and its measures. A feasible y is preferred: its bound is absolute."""
@@ -134,8 +137,10 @@ class DualSearch:
         for kept in _leading(np.abs(y) * self.norms[1:]) if mixture.binds else ():
             if (dual := DualRay(y * kept, program)).holds():
                 raise InfeasibleError("no semidefinite X satisfies the constraints", dual)
+        if not trace_binds:
+            return
         factors = _factors(mixture, 1, program.order)
-        for kept in _leading((factors**2).sum(axis=1)) if trace_binds else ():
+        for kept in _leading((factors**2).sum(axis=1)):
             if (ray := PrimalRay(factors * kept[:, None], program)).holds():
                 # With no objective, the search ends in a feasible X or in the other ray.
                 aimless = program.entries.multiply(np.arange(len(program.b) + 1) > 0).tocsr()

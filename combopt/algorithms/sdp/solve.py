@@ -131,7 +131,7 @@ def solve_sdp(
     search = DualSearch(program, tol, choice, run)
     with run:
         search.solve()
-    certificate, found = search.checked()
+    certificate, found = search.confirmed or search.checked()
     require(run.reason or found.error <= tol, "an error exceeds tol")
     claims: dict[str, Any] = found.claims(tol)
     return SDPResult(

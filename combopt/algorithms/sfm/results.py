@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from combopt._errors import quote
-from combopt._exact import Kind, Number, present, show
+from combopt._exact import Number, present_pair, show
 from combopt.algorithms.checkpoint import Checkpoint
 from combopt.algorithms.result import SetResult
 from combopt.algorithms.run import Status
@@ -25,12 +25,6 @@ from combopt.oracles.ground import Label
 
 if TYPE_CHECKING:
     import networkx as nx
-
-
-def reported(evidence: Evidence, kind: Kind) -> tuple[Number, Number]:
-    """The value and the bound that were proved, in the type of the user's data."""
-    toward = None if evidence.bound == evidence.value else -math.inf
-    return present(evidence.value, kind), present(evidence.bound, kind, toward)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -56,7 +50,7 @@ class MinimumResult(SetResult):
     def _evidence(self) -> Evidence:
         oracle, claim = self._oracle, None if self.status == Status.STOPPED else self._goal
         evidence = check_minimum(oracle, self._constraints, self.mask, self.certificate, claim)
-        value, bound = reported(evidence, oracle.kind)
+        value, bound = present_pair(evidence.value, evidence.bound, oracle.kind)
         require(self._set_is_mask(), "the set and the mask differ")
         require(self.status != Status.OPTIMAL or oracle.exact, "values in floats prove no optimum")
         require(

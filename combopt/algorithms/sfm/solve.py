@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from combopt._errors import CertificateError, InfeasibleError, InputError, quote, require_choice
-from combopt._exact import Mask
+from combopt._exact import Mask, present_pair
 from combopt.algorithms.checkpoint import Checkpoint
 from combopt.algorithms.cutting_plane.choice import EngineChoice
 from combopt.algorithms.digraphs import search_tree
@@ -15,7 +15,6 @@ from combopt.algorithms.run import Halt, Run, Status, read_tolerance, refuse_unu
 from combopt.algorithms.sfm.flow import minimize_by_flow
 from combopt.algorithms.sfm.proof import Proof
 from combopt.algorithms.sfm.reduced import Metered
-from combopt.algorithms.sfm.results import reported
 from combopt.certificates.closed_sets import ImplicationPath
 from combopt.certificates.minimum import Evidence, MinimumCertificate, check_minimum
 from combopt.oracles.constraints import Constraints
@@ -158,7 +157,7 @@ def _checked(
 ) -> Solution:
     claim = None if run.reason else problem.goal
     evidence = check_minimum(oracle, problem.constraints, mask, proof, claim)
-    value, bound = reported(evidence, oracle.kind)
+    value, bound = present_pair(evidence.value, evidence.bound, oracle.kind)
     solved = Status.OPTIMAL if oracle.exact else Status.WITHIN_TOLERANCE
     fields = run.outcome(solved) | {
         "value": value,
